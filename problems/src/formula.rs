@@ -29,6 +29,26 @@ pub trait Formula: Send + Sync {
     /// What the function may do between sample points in `region`, by interval arithmetic.
     fn roughness(&self, region: &Region) -> Roughness;
 
+    /// Proven bounds of each component inside `region`, and of its Taylor coefficients up to
+    /// `order` along each of `directions`. A direction is a box of vectors in space and time.
+    ///
+    /// By default there are none, and a guarantee rests on [`Roughness::size`] alone.
+    fn enclose(
+        &self,
+        _region: &Region,
+        _directions: &[Region],
+        _order: usize,
+    ) -> Option<Vec<Enclosure>> {
+        None
+    }
+
+    /// Whether the first component is proven to be continuous on `region`, its edges included.
+    /// By default it counts as such if its [`Roughness`] has no jump and no singularity.
+    fn is_continuous(&self, region: &Region) -> bool {
+        let Roughness { jumps, singularities, .. } = self.roughness(region);
+        jumps + singularities == 0
+    }
+
     /// All three stages at once, laid out as by [`combine`](Self::combine).
     fn evaluate(&self, points: &[Point], time: f64) -> Vec<f64> {
         let mut values = vec![0.0; self.components() * points.len()];
@@ -65,4 +85,30 @@ pub struct Roughness {
     pub singularities: usize,
     /// An upper bound of the absolute value of every component. It may be infinite.
     pub size: f64,
+}
+
+/// What is proven of one component F of a formula inside a [`Region`]. A bound may be infinite,
+/// and is never NaN.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Enclosure {
+    /// The values lie between these two.
+    pub range: [f64; 2],
+    /// A bound of the root of the mean of F². It may be finite where the range is not.
+    pub root_mean_square: f64,
+    /// Entry k − 1 of a direction bounds |dᵏ/dsᵏ F(p + sv)|/k!, for all points p of the region and
+    /// vectors v of the direction. If it is finite, the derivative before it has no jump.
+    pub coefficients: Vec<Vec<f64>>,
+    /// Whether an `if`, `abs`, `min` or `max` may switch.
+    pub may_switch: bool,
+}
+
+impl Enclosure {
+    /// That of a component of which only the range is known. Orders that `coefficients` lacks
+    /// count as unbounded.
+    pub fn of_range([lower, upper]: [f64; 2]) -> Self {
+        let range = if lower <= upper { [lower, upper] } else { [-f64::INFINITY, f64::INFINITY] };
+        let root_mean_square = range[1].max(-range[0]);
+        Self { range, root_mean_square, coefficients: Vec::new(), may_switch: false }
+    }
 }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Kernel, Quantity, cancellation::Cancellation, overflow, staged::Staged};
+use super::{Kernel, Quantity, overflow, staged::Staged};
 use crate::definition::{Definition, Entry};
 use crate::enclosure::{Extent, Gauge};
 use crate::error::{CaseErrorKind::*, Fault, Figure};
@@ -200,21 +200,18 @@ impl<'a> Equation<'a> {
     ) -> Staged {
         let Recipe { components, written, extent } = recipe(self);
         let gauge = Gauge::new(self.graph.tape(&written), extent);
-        let without_duals = |equation: &Self| {
-            let mut plain = equation.without_duals();
-            let components = recipe(&mut plain).components;
-            plain.graph.tape(&components)
-        };
+        let mut plain = self.without_duals();
+        let roots = recipe(&mut plain).components;
+        let tape = plain.graph.tape(&roots);
         let is_wide = overflow::threatens(gauge.tape(), &extent);
         let kernel = match kernel {
-            _ if is_wide => Box::new(Wide(without_duals(self))),
+            _ if is_wide => Box::new(Wide(tape.clone())),
             Some(compiled) => compiled,
             None => Box::new(Loaded::new(&mut self.graph, &components)),
         };
         let variables = components.iter().map(|&id| self.graph[id].variables).collect();
-        let mut formula = Staged::new(kernel, gauge, self.whole, components.len(), variables);
+        let mut formula = Staged::new(kernel, gauge, tape, self.whole, variables);
         formula.is_wide = is_wide;
-        formula.watch(|| Cancellation::new(without_duals(self), &self.whole));
         formula
     }
 

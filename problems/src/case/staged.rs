@@ -1,13 +1,15 @@
-//! A [`Formula`] made of a kernel for its values and a gauge for its roughness.
+//! A [`Formula`] made of a kernel for its values, a gauge for its roughness and a tape for its enclosures.
 
 use super::{Kernel, cancellation::Cancellation, limit::limit};
-use crate::enclosure::{Extent, Gauge};
-use crate::graph::{Operation, Place, TIME, Variables};
-use crate::{Formula, Point, Region, Roughness, Stage};
+use crate::enclosure::{Extent, Gauge, Interval, enclosures, range};
+use crate::graph::{Operation, Place, TIME, Tape, Variables};
+use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
 
 pub struct Staged {
     kernel: Box<dyn Kernel>,
     pub gauge: Gauge,
+    /// The components, with no derivative left to dual numbers.
+    tape: Tape,
     /// Whether the kernel computes with a wider exponent.
     pub is_wide: bool,
     /// The box of the case, from inside which limits are taken.
@@ -24,27 +26,29 @@ impl Staged {
     pub fn new(
         kernel: Box<dyn Kernel>,
         gauge: Gauge,
+        tape: Tape,
         whole: Extent,
-        components: usize,
         variables: Variables,
     ) -> Self {
-        let singular = gauge.has_singularities();
+        // Digits may cancel where it may divide by zero.
+        let divides = |operation| matches!(operation, Operation::Power(..0.0));
+        let may_cancel = gauge.singular_operations().any(divides);
         Self {
-            singular,
+            singular: gauge.has_singularities(),
             is_wide: false,
-            cancellation: None,
+            cancellation: may_cancel.then(|| Cancellation::new(tape.clone(), &whole)),
+            components: tape.roots.len(),
             kernel,
             gauge,
+            tape,
             whole,
-            components,
             variables,
         }
     }
 
-    /// Has it mend values whose digits cancel, if it may divide by zero.
-    pub fn watch(&mut self, cancellation: impl FnOnce() -> Cancellation) {
-        let divides = |operation| matches!(operation, Operation::Power(..0.0));
-        self.cancellation = self.gauge.singular_operations().any(divides).then(cancellation);
+    fn extent(&self, region: &Region) -> Extent {
+        let extent = Extent::from(region);
+        if self.is_initial() { extent.start() } else { extent }
     }
 
     /// Whether it has a meaning at t = 0 only.
@@ -135,7 +139,18 @@ impl Formula for Staged {
     }
 
     fn roughness(&self, region: &Region) -> Roughness {
-        let extent = Extent::from(region);
-        self.gauge.roughness(&if self.is_initial() { extent.start() } else { extent })
+        let extent = self.extent(region);
+        let sizes = range(&self.tape, &extent).into_iter().map(Interval::largest);
+        Roughness { size: sizes.fold(0.0, f64::max), ..self.gauge.roughness(&extent) }
+    }
+
+    fn enclose(
+        &self,
+        region: &Region,
+        directions: &[Region],
+        order: usize,
+    ) -> Option<Vec<Enclosure>> {
+        let directions: Vec<Extent> = directions.iter().map(|own| self.extent(own)).collect();
+        Some(enclosures(&self.tape, &self.extent(region), &directions, order))
     }
 }

@@ -1,7 +1,7 @@
-//! Intervals, rounded outwards. Zeros stay exact, so that a bound keeps its sign.
+//! Intervals, rounded outwards. Sums and products that are exact stay so, and a bound keeps its sign.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
-use std::ops::{Add, Mul, Neg};
+use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use crate::expression::Function;
 use crate::graph::Operation;
@@ -16,9 +16,14 @@ pub struct Interval {
 /// A relative error above that of one operation, or of one call to the system's functions.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// The largest |ln x| of any double.
+const LARGEST_LOGARITHM: f64 = 745.0;
+
 impl Interval {
     pub const ALL: Self = Self { lower: f64::NEG_INFINITY, upper: f64::INFINITY };
-    const UNIT: Self = Self { lower: -1.0, upper: 1.0 };
+    pub const UNIT: Self = Self { lower: -1.0, upper: 1.0 };
+    pub const ZERO: Self = Self { lower: 0.0, upper: 0.0 };
+    pub const ONE: Self = Self { lower: 1.0, upper: 1.0 };
 
     pub fn new(lower: f64, upper: f64) -> Self {
         if lower <= upper { Self { lower, upper } } else { Self::ALL }
@@ -29,10 +34,17 @@ impl Interval {
     }
 
     /// The interval between two rounded results, in either order.
-    fn around(a: f64, b: f64) -> Self {
+    pub fn around(a: f64, b: f64) -> Self {
         let (lower, upper) = if a < b { (a, b) } else { (b, a) };
-        let down = |value: f64| value.min(f64::MAX) * (1.0 - ROUNDING.copysign(value));
         if lower <= upper { Self::new(down(lower), -down(-upper)) } else { Self::ALL }
+    }
+
+    /// The same, with room for a result of this sign that has underflowed.
+    fn beyond_underflow(self, sign: Self) -> Self {
+        Self::new(
+            if sign.lower < 0.0 { self.lower.min(-f64::MIN_POSITIVE) } else { self.lower },
+            if sign.upper > 0.0 { self.upper.max(f64::MIN_POSITIVE) } else { self.upper },
+        )
     }
 
     pub fn width(self) -> f64 {
@@ -53,6 +65,11 @@ impl Interval {
         Self::new(self.lower.min(other.lower), self.upper.max(other.upper))
     }
 
+    /// What two enclosures of the same values have in common.
+    pub fn intersection(self, other: Self) -> Self {
+        Self::new(self.lower.max(other.lower), self.upper.min(other.upper))
+    }
+
     pub fn min(self, other: Self) -> Self {
         Self::new(self.lower.min(other.lower), self.upper.min(other.upper))
     }
@@ -61,7 +78,7 @@ impl Interval {
         Self::new(self.lower.clamp(lower, upper), self.upper.clamp(lower, upper))
     }
 
-    fn abs(self) -> Self {
+    pub fn abs(self) -> Self {
         Self::new(self.smallest(), self.largest())
     }
 
@@ -90,16 +107,18 @@ impl Interval {
     pub fn power(self, exponent: f64) -> Self {
         let odd = (exponent % 2.0).abs() == 1.0;
         let base = match exponent.fract() {
+            0.0 if exponent == 0.0 => return Self::ONE,
             0.0 if odd => self,
             0.0 => self.abs(),
             _ if self.upper < 0.0 => return Self::ALL,
             _ => self.clamp(0.0, f64::INFINITY),
         };
         let raise = |value: f64| match exponent {
+            1.0 => value,
             2.0 | -1.0 | 0.5 => Operation::Power(exponent).apply([value; 3]),
             _ => value.powf(exponent),
         };
-        if exponent > 0.0 {
+        let power = if exponent > 0.0 {
             base.monotone(raise)
         } else if base.largest() == 0.0 {
             Self::ALL
@@ -109,7 +128,18 @@ impl Interval {
             -base.monotone(|value| raise(value.abs()))
         } else {
             Self::ALL
+        };
+        (power * base.rounding_of(exponent)).beyond_underflow(base)
+    }
+
+    /// The factor by which a power may change if `exponent` is a rounded one, as 1/3 is.
+    fn rounding_of(self, exponent: f64) -> Self {
+        if (4.0 * exponent).fract() == 0.0 {
+            return Self::ONE;
         }
+        let logarithm = self.lower.ln().abs().max(self.upper.ln().abs()).min(LARGEST_LOGARITHM);
+        let change = ROUNDING * (2.0 + exponent.abs()) * logarithm;
+        Self::around((-change).exp(), change.exp())
     }
 
     pub fn call(self, function: Function) -> Self {
@@ -126,8 +156,24 @@ impl Interval {
             Function::Asin | Function::Acos => self.clamp(-1.0, 1.0).monotone(apply),
             Function::Cosh => self.abs().monotone(apply).clamp(1.0, f64::INFINITY),
             Function::Tanh => self.monotone(apply).clamp(-1.0, 1.0),
-            Function::Exp | Function::Sinh | Function::Tan | Function::Atan => self.monotone(apply),
+            Function::Exp => self.monotone(apply).beyond_underflow(Self::ONE),
+            Function::Sinh | Function::Tan | Function::Atan => self.monotone(apply),
         }
+    }
+}
+
+/// A number below all that `value` may be the rounded result of. A zero keeps its sign.
+fn down(value: f64) -> f64 {
+    match value {
+        _ if !value.is_subnormal() => value.min(f64::MAX) * (1.0 - ROUNDING.copysign(value)),
+        ..0.0 => -f64::MIN_POSITIVE,
+        _ => 0.0,
+    }
+}
+
+impl From<[f64; 2]> for Interval {
+    fn from([lower, upper]: [f64; 2]) -> Self {
+        Self::new(lower, upper)
     }
 }
 
@@ -155,18 +201,67 @@ fn add_down(a: f64, b: f64) -> f64 {
     if error >= 0.0 { sum } else { sum.next_down() }
 }
 
+impl Sub for Interval {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}
+
 impl Mul for Interval {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        let minus_one = Self::new(-1.0, -1.0);
-        if self == minus_one || other == minus_one {
-            return if self == minus_one { -other } else { -self };
+        let least = |own: Self| {
+            let [a, b] = [own.lower, own.upper].map(|end| multiply_down(end, other.lower));
+            let [c, d] = [own.lower, own.upper].map(|end| multiply_down(end, other.upper));
+            a.min(b).min(c.min(d))
+        };
+        Self::new(least(self), -least(-self))
+    }
+}
+
+impl Div for Interval {
+    type Output = Self;
+
+    fn div(self, other: Self) -> Self {
+        let quotient = Self::exactly(self.lower / other.lower);
+        let is_exact = other.smallest() > 0.0 && self.width() == 0.0 && quotient * other == self;
+        if is_exact { quotient } else { self * other.power(-1.0) }
+    }
+}
+
+/// a·b rounded down. An infinite end is never attained, so zero times it is zero.
+fn multiply_down(a: f64, b: f64) -> f64 {
+    let product = a * b;
+    if product.is_normal() {
+        // The digits after the first that each factor needs.
+        let [a, b] = [a, b].map(|factor| 52 - factor.to_bits().trailing_zeros().min(52));
+        if a == 0 || b == 0 || a + b < 52 { product } else { down(product) }
+    } else if a == 0.0 || b == 0.0 {
+        0.0
+    } else if product == 0.0 && product.is_sign_negative() {
+        -f64::MIN_POSITIVE
+    } else {
+        down(product)
+    }
+}
+
+impl Interval {
+    /// Σ a·b, with one allowance for all its rounding. It is the inner loop of Taylor series.
+    pub fn dot(pairs: impl Iterator<Item = (Self, Self)>) -> Self {
+        let (mut lower, mut upper, mut count) = (0.0, 0.0, 0.0);
+        let (mut below, mut above) = (0.0, 0.0);
+        for (a, b) in pairs.filter(|&(a, b)| a != Self::ZERO && b != Self::ZERO) {
+            // `min` and `max` drop the NaN of 0·∞, whose value 0 the other products enclose.
+            let [p, q] = [a.lower * b.lower, a.lower * b.upper];
+            let [r, s] = [a.upper * b.lower, a.upper * b.upper];
+            let (least, most) = (p.min(q).min(r.min(s)), p.max(q).max(r.max(s)));
+            (lower, upper, count) = (lower + least, upper + most, count + 1.0);
+            (below, above) = (below + least.abs(), above + most.abs());
         }
-        // An infinite end is never attained, so zero times it is zero.
-        let times = |a: f64, b: f64| if a == 0.0 || b == 0.0 { 0.0 } else { a * b };
-        let [a, b] = [self.lower, self.upper].map(|end| times(end, other.lower));
-        let [c, d] = [self.lower, self.upper].map(|end| times(end, other.upper));
-        Self::around(a.min(b).min(c.min(d)), a.max(b).max(c.max(d)))
+        let error = |size: f64| count * (2.0 * f64::EPSILON * size + f64::MIN_POSITIVE);
+        Self::new(lower - error(below), upper + error(above))
     }
 }

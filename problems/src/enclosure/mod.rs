@@ -7,7 +7,9 @@ mod landmarks;
 mod ranges;
 mod roughness;
 mod search;
+mod series;
 mod steepness;
+mod taylor;
 mod travel;
 
 pub use eigenvalues::Spectrum;
@@ -17,3 +19,4 @@ pub use landmarks::{landmarks, probes};
 pub use ranges::{is_switch, range};
 pub use roughness::Gauge;
 pub use search::{Minimum, minimise};
+pub use taylor::enclosures;

@@ -2,7 +2,7 @@
 
 use super::{Extent, interval::Interval};
 use crate::expression::{Comparison, Function};
-use crate::graph::{Node, Operation, Tape};
+use crate::graph::{Id, Node, Operation, Tape};
 
 /// Which way an `if`, `abs` or `min` goes over a region.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -18,6 +18,8 @@ pub enum Branch {
 pub struct Range {
     pub values: Interval,
     pub branch: Branch,
+    /// Whether neither end of `values` is attained.
+    pub is_open: bool,
 }
 
 /// Encloses each root of `tape` over `extent`.
@@ -63,34 +65,70 @@ pub fn is_switch(node: &Node) -> bool {
 
 /// Encloses every node. A branch that `ranges` has already decided stays decided.
 pub fn enclose(tape: &Tape, extent: &Extent, ranges: &mut [Range]) {
+    walk(tape, extent, ranges, false);
+}
+
+/// [`enclose`] without the edges of `extent`, so that a test which only turns there is decided.
+pub fn enclose_inside(tape: &Tape, extent: &Extent, ranges: &mut [Range]) {
+    walk(tape, extent, ranges, true);
+}
+
+fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
+    let mut computed = Vec::new();
     for (id, node) in tape.nodes.iter().enumerate() {
-        let [a, b, c] = node.operands;
-        let (a, b) = (ranges[a].values, ranges[b].values);
-        if is_switch(node) && ranges[id].branch == Branch::Either {
-            ranges[id].branch = decide(node.operation, a, b);
+        let [a, b, c] = node.operands.map(|operand| ranges[operand]);
+        let mut branch = ranges[id].branch;
+        if is_switch(node) && branch == Branch::Either {
+            branch = decide(node.operation, a, b.values);
         }
-        ranges[id].values = match node.operation {
-            Operation::Constant(value) => Interval::exactly(value),
-            Operation::Variable(axis) => Interval::new(extent.0[axis][0], extent.0[axis][1]),
-            Operation::Add => a + b,
-            Operation::Multiply => a * b,
-            Operation::Power(exponent) => a.power(exponent),
-            Operation::Call(function) => a.call(function),
-            Operation::Min => a.min(b),
-            Operation::If(_) => match ranges[id].branch {
-                Branch::First => b,
-                Branch::Second => ranges[c].values,
-                Branch::Either => b.hull(ranges[c].values),
-            },
-            Operation::Derivative(_) => Interval::ALL,
+        if let (Operation::If(comparison), Branch::Either) = (node.operation, branch)
+            && is_tie(tape, extent, node.operands[0], &mut computed)
+        {
+            branch = if comparison == Comparison::Less { Branch::Second } else { Branch::First };
+        }
+        let (values, is_open) = match (node.operation, branch) {
+            (Operation::Constant(_), _) => (node.bounds().unwrap_or(Interval::ALL), false),
+            (Operation::Variable(axis), _) => {
+                (extent.0[axis].into(), is_inside && extent.width(axis) > 0.0)
+            }
+            (Operation::If(_), Branch::First) => (b.values, b.is_open),
+            (Operation::If(_), Branch::Second) => (c.values, c.is_open),
+            (operation, _) => (
+                operation.enclose([a.values, b.values, c.values]),
+                stays_open(operation, branch, a, b),
+            ),
         };
+        ranges[id] = Range { values, branch, is_open };
     }
 }
 
-fn decide(operation: Operation, a: Interval, b: Interval) -> Branch {
+/// Whether the result attains neither end of its enclosure.
+fn stays_open(operation: Operation, branch: Branch, a: Range, b: Range) -> bool {
+    let scales = |open: Range, factor: Range| open.is_open && factor.values.smallest() > 0.0;
+    match operation {
+        Operation::Add => a.is_open || b.is_open,
+        Operation::Multiply => scales(a, b) || scales(b, a),
+        Operation::Call(Function::Abs) => a.is_open && branch != Branch::Either,
+        _ => false,
+    }
+}
+
+/// Whether `gap` is the same all over `extent`, and is computed as zero. Numbers that round to
+/// the same double count as equal, so that x ≥ π/3 holds on the face x = π/3.
+fn is_tie(tape: &Tape, extent: &Extent, gap: Id, computed: &mut Vec<f64>) -> bool {
+    if tape.nodes[gap].variables.meets(extent.open()) {
+        return false;
+    }
+    if computed.is_empty() {
+        tape.evaluate(extent.at([0.0; 4]), computed);
+    }
+    computed[gap] == 0.0
+}
+
+fn decide(operation: Operation, Range { values: a, is_open, .. }: Range, b: Interval) -> Branch {
     let (first, second) = match operation {
-        Operation::If(Comparison::Less) => (a.upper < 0.0, a.lower >= 0.0),
-        Operation::If(Comparison::LessOrEqual) => (a.upper <= 0.0, a.lower > 0.0),
+        Operation::If(Comparison::Less) if !is_open => (a.upper < 0.0, a.lower >= 0.0),
+        Operation::If(Comparison::LessOrEqual) if !is_open => (a.upper <= 0.0, a.lower > 0.0),
         Operation::Min => (a.upper <= b.lower, b.upper <= a.lower),
         _ => (a.upper <= 0.0, a.lower >= 0.0),
     };

@@ -7,7 +7,7 @@
 
 use std::cell::RefCell;
 
-use super::ranges::{Branch, Range, enclose, is_switch};
+use super::ranges::{Branch, Range, enclose, enclose_inside, is_switch};
 use super::steepness::{can_fade, is_low_power, slope, steepness};
 use super::{Extent, landmarks, travel::travel};
 use crate::Roughness;
@@ -81,13 +81,13 @@ impl Gauge {
         })
     }
 
+    /// All but the size, since the tape may hold only the formulas that a quantity is made from.
     pub fn roughness(&self, extent: &Extent) -> Roughness {
         let mut roughness = SCRATCH.with_borrow_mut(|(ranges, travels, gains)| {
             ranges.clear();
             ranges.resize(self.tape.nodes.len(), Range::default());
             if self.has_switches {
-                // Deciding just inside the region settles a switch that only touches its edge.
-                enclose(&self.tape, &extent.inset(|axis| self.margin(axis)), ranges);
+                enclose_inside(&self.tape, extent, ranges);
             }
             // A singularity that misses the region by rounding counts as one, not as a steep flank.
             let reaches = |axis| self.has_singularities && extent.width(axis) > 0.0;
@@ -135,10 +135,9 @@ impl Gauge {
         let open = extent.open();
         for &root in &self.tape.roots {
             gains[root] = self.peaks[root].recip();
-            roughness.size = roughness.size.max(ranges[root].values.largest());
         }
         for (id, node) in self.tape.nodes.iter().enumerate().rev() {
-            let (gain, Range { values, branch }) = (gains[id], ranges[id]);
+            let (gain, Range { values, branch, .. }) = (gains[id], ranges[id]);
             if gain == UNUSED || !node.variables.meets(open) {
                 continue;
             }

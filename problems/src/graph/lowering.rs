@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::{Graph, Id, ONE, Operation, TIME, Variables, ZERO};
+use crate::enclosure::Interval;
 use crate::expression::{Expr, Function};
 
 /// A product as a number, and the exponent of each distinct factor.
 struct Factors {
     number: f64,
+    /// Encloses the true value of `number`.
+    bounds: Interval,
     exponents: BTreeMap<(Variables, Id), f64>,
 }
 
@@ -37,6 +40,10 @@ impl Graph {
                     }
                 }
             }
+            Expr::Pi | Expr::E => {
+                let value = expr.value([0.0; 3], 0.0, parameters);
+                self.rounded(value, Interval::new(value.next_down(), value.next_up()))
+            }
             _ => self.constant(expr.value([0.0; 3], 0.0, parameters)),
         }
     }
@@ -61,7 +68,8 @@ impl Graph {
     /// Repeated factors become powers, whose intervals are tight. Factors in the same
     /// variables are multiplied first, so that they can be staged together.
     fn lower_product(&mut self, expr: &Expr, parameters: &[f64]) -> Id {
-        let mut factors = Factors { number: 1.0, exponents: BTreeMap::new() };
+        let mut factors =
+            Factors { number: 1.0, bounds: Interval::ONE, exponents: BTreeMap::new() };
         self.gather(expr, 1.0, parameters, &mut factors);
         let mut groups = BTreeMap::new();
         for ((variables, base), exponent) in factors.exponents {
@@ -69,7 +77,7 @@ impl Graph {
             let group = groups.entry(variables).or_insert(ONE);
             *group = self.multiply(*group, power);
         }
-        let number = self.constant(factors.number);
+        let number = self.rounded(factors.number, factors.bounds);
         groups.into_values().fold(number, |product, group| self.multiply(product, group))
     }
 
@@ -80,14 +88,20 @@ impl Graph {
             }
             Expr::Reciprocal(divisor) => self.gather(divisor, -exponent, parameters, factors),
             Expr::Negation(operand) => {
-                factors.number = -factors.number;
+                (factors.number, factors.bounds) = (-factors.number, -factors.bounds);
                 self.gather(operand, exponent, parameters, factors);
             }
             _ => {
                 let id = self.lower(expr, parameters);
-                match self[id].constant() {
-                    Some(number) if exponent < 0.0 => factors.number /= number,
-                    Some(number) => factors.number *= number,
+                match self[id].constant().zip(self[id].bounds()) {
+                    Some((number, bounds)) if exponent < 0.0 => {
+                        factors.number /= number;
+                        factors.bounds = factors.bounds / bounds;
+                    }
+                    Some((number, bounds)) => {
+                        factors.number *= number;
+                        factors.bounds = factors.bounds * bounds;
+                    }
                     None => {
                         *factors.exponents.entry((self[id].variables, id)).or_default() += exponent
                     }

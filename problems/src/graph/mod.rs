@@ -9,6 +9,7 @@ mod tape;
 
 use std::collections::HashMap;
 
+use crate::enclosure::Interval;
 use crate::expression::Function;
 pub use operation::{Id, Node, Operation, Place, TIME, Variables};
 pub use tape::{Tape, needed};
@@ -18,7 +19,7 @@ pub const ONE: Id = 1;
 
 pub struct Graph {
     nodes: Vec<Node>,
-    known: HashMap<(Operation, [Id; 3]), Id>,
+    known: HashMap<(Operation, [Id; 3], u64), Id>,
     uses_duals: bool,
 }
 
@@ -53,8 +54,15 @@ impl Graph {
     }
 
     pub fn constant(&mut self, value: f64) -> Id {
+        self.rounded(value, Interval::exactly(value))
+    }
+
+    /// A constant that is computed as `value`, and whose true value lies in `bounds`.
+    fn rounded(&mut self, value: f64, bounds: Interval) -> Id {
+        let error = (bounds - Interval::exactly(value)).largest();
         // Adding zero turns −0 into 0.
-        self.insert(Operation::Constant(value + 0.0), &[])
+        let (operation, variables) = (Operation::Constant(value + 0.0), Variables::default());
+        self.share(Node { operation, operands: [ZERO; 3], variables, derived: false, error })
     }
 
     pub fn add(&mut self, a: Id, b: Id) -> Id {
@@ -115,12 +123,18 @@ impl Graph {
         };
         if variables.count() == 0 && !given.is_empty() {
             let values = operands.map(|id| self[id].constant().unwrap_or(f64::NAN));
-            return self.constant(operation.apply(values));
+            let bounds = operands.map(|id| self[id].bounds().unwrap_or(Interval::ALL));
+            return self.rounded(operation.apply(values), operation.enclose(bounds));
         }
         let derived = matches!(operation, Operation::Derivative(_))
             || given.iter().any(|&id| self[id].derived);
-        *self.known.entry((operation, operands)).or_insert_with(|| {
-            self.nodes.push(Node { operation, operands, variables, derived });
+        self.share(Node { operation, operands, variables, derived, error: 0.0 })
+    }
+
+    fn share(&mut self, node: Node) -> Id {
+        let key = (node.operation, node.operands, (node.error + 0.0).to_bits());
+        *self.known.entry(key).or_insert_with(|| {
+            self.nodes.push(node);
             self.nodes.len() - 1
         })
     }

@@ -2,6 +2,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use crate::enclosure::Interval;
 use crate::expression::{Comparison, Function, smaller};
 
 /// The place of a node in its list.
@@ -21,6 +22,8 @@ pub struct Node {
     pub variables: Variables,
     /// Whether it is, or is made from, an [`Operation::Derivative`].
     pub derived: bool,
+    /// Of a constant: how far its true value may be from the computed one.
+    pub error: f64,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,9 +77,27 @@ impl Operation {
             Self::Variable(_) | Self::Derivative(_) => unreachable!("{self:?} is an input"),
         }
     }
+
+    /// Encloses the result for these operands. An `if` may go either way.
+    pub fn enclose(self, [a, b, c]: [Interval; 3]) -> Interval {
+        match self {
+            Self::Add => a + b,
+            Self::Multiply => a * b,
+            Self::Power(exponent) => a.power(exponent),
+            Self::Call(function) => a.call(function),
+            Self::Min => a.min(b),
+            Self::If(_) => b.hull(c),
+            Self::Constant(_) | Self::Variable(_) | Self::Derivative(_) => Interval::ALL,
+        }
+    }
 }
 
 impl Node {
+    /// Encloses the true value of a constant.
+    pub fn bounds(&self) -> Option<Interval> {
+        Some(Interval::exactly(self.constant()?) + Interval::new(-self.error, self.error))
+    }
+
     pub fn used(&self) -> &[Id] {
         let count = match self.operation {
             Operation::Constant(_) | Operation::Variable(_) => 0,
