@@ -15,6 +15,27 @@ pub struct Solution {
     pub(crate) space: Arc<Space>,
     pub(crate) times: Vec<f64>,
     pub(crate) levels: Vec<Vec<f64>>,
+    pub(crate) moves: Moves,
+}
+
+/// The largest distances by which reading a file moved a point and a time.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Moves {
+    points: f64,
+    times: f64,
+}
+
+impl Moves {
+    /// A note for each kind that moved.
+    pub fn notes(self) -> impl Iterator<Item = String> {
+        let kinds = [("points", self.points), ("times", self.times)];
+        kinds.into_iter().filter(|&(_, distance)| distance > 0.0).map(|(kind, distance)| {
+            format!(
+                "the file's {kind} were moved by up to {distance:.2e} to undo their rounding, and \
+                 the figures are for the moved {kind}"
+            )
+        })
+    }
 }
 
 impl Solution {
@@ -23,7 +44,8 @@ impl Solution {
     /// # Errors
     /// Unless there are two or more rising times, each with a finite value for every vertex.
     pub fn new(mesh: Mesh, times: Vec<f64>, levels: Vec<Vec<f64>>) -> Result<Self> {
-        Self { space: Space::lagrange(&Arc::new(mesh), 1), times, levels }.checked()
+        let space = Space::lagrange(&Arc::new(mesh), 1);
+        Self { space, times, levels, moves: Moves::default() }.checked()
     }
 
     /// A function on the same mesh and times, with each nodal value changed by
@@ -50,7 +72,7 @@ impl Solution {
     pub fn truncated(&self, steps: usize) -> Result<Self> {
         let kept = steps.saturating_add(1).min(self.times.len());
         let (times, levels) = (self.times[..kept].to_vec(), self.levels[..kept].to_vec());
-        Self { space: self.space.clone(), times, levels }.checked()
+        Self { space: self.space.clone(), times, levels, moves: self.moves }.checked()
     }
 
     /// The mesh.
@@ -75,6 +97,11 @@ impl Solution {
             time,
             values,
         })
+    }
+
+    /// Records the largest distances by which its file's points and times were moved.
+    pub(crate) fn moved_by(self, points: f64, times: f64) -> Self {
+        Self { moves: Moves { points, times }, ..self }
     }
 
     pub(crate) fn slab(&self, step: usize) -> Slab {

@@ -30,7 +30,8 @@ impl Solution {
     /// Reads another solver's answer to `problem`: a PVD series of VTU files, or a CSV of
     /// `t,x[,y[,z]],u` on a tensor grid. The values are those at the vertices, of degree 1.
     ///
-    /// Coordinates and times are freed of the rounding that the file's precision gave them.
+    /// Coordinates and times are freed of their rounding, as far as the file's digits explain it.
+    /// If any moved, [`certify`](crate::certify) says in a note how far.
     ///
     /// # Errors
     /// [`Error::File`], which names the file at fault and the cause, if a file is unreadable or

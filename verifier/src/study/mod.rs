@@ -92,6 +92,7 @@ pub fn certify_observed(
     let mut result =
         Run { case, options, space, times, origin, started: Instant::now() }.verify(observer)?;
     result.notes.extend(partial_cover(solution.mesh(), case.problem()));
+    result.notes.extend(solution.moves.notes());
     Ok(result)
 }
 

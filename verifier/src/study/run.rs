@@ -180,7 +180,12 @@ impl Run<'_> {
     }
 
     fn solution(&self, levels: Vec<Vec<f64>>) -> Solution {
-        Solution { space: self.space.clone(), times: self.times.clone(), levels }
+        Solution {
+            space: self.space.clone(),
+            times: self.times.clone(),
+            levels,
+            moves: Default::default(),
+        }
     }
 
     fn setting(&self, data: &Data) -> Setting {

@@ -2,6 +2,7 @@
 
 mod csv;
 mod damage;
+mod moves;
 mod samples;
 mod vtu;
 mod writing;

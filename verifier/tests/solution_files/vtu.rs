@@ -85,6 +85,10 @@ fn six_digits(x: f64) -> f64 {
     format!("{x:.5e}").parse().unwrap()
 }
 
+fn six_decimals(x: f64) -> f64 {
+    format!("{x:.6}").parse().unwrap()
+}
+
 #[test]
 fn noisy_copies_are_merged_and_put_on_the_faces() {
     let case = case(r#"[[0, "pi"], [0, 1]]"#, r#"neumann = ["xmax", "ymin"]"#);
@@ -92,8 +96,10 @@ fn noisy_copies_are_merged_and_put_on_the_faces() {
         let mut count = 0.0_f64;
         let noisy = cells(2, 7, shape, |[x, y, z]| {
             count += 1.0;
-            [six_digits(PI * x * x + 1e-6 * count.sin()), six_digits(y + 1e-7 * count.cos()), z]
+            [six_decimals(PI * x * x + 1e-7 * count.sin()), six_decimals(y + 1e-7 * count.cos()), z]
         });
+        let ys = noisy.iter().flatten().map(|point| point[1]);
+        assert!([0.428571, 0.428572].iter().all(|copy| ys.clone().any(|y| y == *copy)));
         // The values of the linear function would differ between the copies.
         let renamed = |t| piece(kind, &noisy, t).replace("Name='u'", "Name='p'");
         let points = noisy.concat().len();

@@ -5,37 +5,66 @@ mod table;
 
 use heatproof_problems::Problem;
 
-use super::repair::{agree, largest, rounding, snap_line, snap_times};
+use super::repair::{Precision, agree, distance, largest, snap_line, snap_times};
 use super::{check_dimension, fault};
 use crate::{Mesh, Result, Shape, Solution, limits};
 use layout::AXES;
 use table::Row;
 
 pub(super) fn read(text: &str, problem: &dyn Problem, field: Option<&str>) -> Result<Solution> {
-    let rows = table::rows(text, field)?;
+    let (rows, digits) = table::rows(text, field)?;
     let domain = problem.domain();
     let sides: Vec<[f64; 2]> =
         [[0.0, problem.final_time()]].iter().chain(domain).copied().collect();
-    let mut lines = grid_lines(&rows, &sides);
-    check_dimension((1..4).rfind(|&axis| lines[axis].len() > 1).unwrap_or(0), problem)?;
-    lines.truncate(sides.len());
-    let values = values(&rows, &lines)?;
+    let axes: [Precision; 4] = std::array::from_fn(|axis| Precision {
+        digits: digits[axis],
+        side: sides[axis.min(sides.len() - 1)],
+    });
+    let mut found = grid_lines(&rows, &axes);
+    check_dimension((1..4).rfind(|&axis| found[axis].len() > 1).unwrap_or(0), problem)?;
+    found.truncate(sides.len());
+    let values = values(&rows, &found)?;
 
-    let mut times = lines.remove(0);
-    snap_times(&mut times, problem.final_time())?;
-    lines.iter_mut().zip(domain).for_each(|(line, &side)| snap_line(line, side));
+    let mut lines = found.clone();
+    snap_times(&mut lines[0], &axes[0])?;
+    lines.iter_mut().zip(&axes).skip(1).for_each(|(line, axis)| snap_line(line, axis));
+    let [point_move, time_move] = moves(&rows, &found, &lines);
+    let times = lines.remove(0);
+    let mesh = mesh(&lines)?;
+    let levels = values.chunks(mesh.vertices().len()).map(<[f64]>::to_vec).collect();
+    Ok(Solution::new(mesh, times, levels)?.moved_by(point_move, time_move))
+}
+
+fn mesh(lines: &[Vec<f64>]) -> Result<Mesh> {
     limits::CELLS.check(lines.iter().map(|line| line.len() as f64 - 1.0).product())?;
-    let grid = Mesh::tensor(&lines, Shape::Box)?;
-    let levels = values.chunks(grid.vertices().len()).map(<[f64]>::to_vec).collect();
+    let grid = Mesh::tensor(lines, Shape::Box)?;
     // A tensor grid conforms, but its cells may still be too thin to compute with.
     let cells: Vec<usize> = (0..grid.cell_count()).flat_map(|cell| grid.cell(cell)).collect();
-    let mesh = Mesh::new(domain.len(), Shape::Box, grid.vertices().to_vec(), &cells)?;
-    Solution::new(mesh, times, levels)
+    Mesh::new(lines.len(), Shape::Box, grid.vertices().to_vec(), &cells)
+}
+
+/// How far the rows' points, and their times, lie from the lines that replace those `found`.
+fn moves(rows: &[Row], found: &[Vec<f64>], snapped: &[Vec<f64>]) -> [f64; 2] {
+    let [mut points, mut times] = [0.0_f64; 2];
+    for row in rows {
+        let [t, x, y, z] = std::array::from_fn(|axis| {
+            let given = row.numbers[axis];
+            found.get(axis).map_or(0.0, |line| snapped[axis][index(line, given)] - given)
+        });
+        times = times.max(t.abs());
+        points = points.max(distance([x, y, z], [0.0; 3]));
+    }
+    [points, times]
+}
+
+/// The place on a line of a row's number. The least of the copies that were merged stands for all.
+fn index(line: &[f64], number: f64) -> usize {
+    line.partition_point(|&x| x <= number) - 1
 }
 
 /// The rising values of t, x, y and z. Values that differ by rounding count as one only where
 /// the rows would not otherwise fill the grid, so a very fine grid keeps all of its lines.
-fn grid_lines(rows: &[Row], sides: &[[f64; 2]]) -> Vec<Vec<f64>> {
+fn grid_lines(rows: &[Row], axes: &[Precision]) -> Vec<Vec<f64>> {
     let distinct = |axis: usize| {
         let mut line: Vec<f64> = rows.iter().map(|row| row.numbers[axis] + 0.0).collect();
         line.dedup();
@@ -44,13 +73,13 @@ fn grid_lines(rows: &[Row], sides: &[[f64; 2]]) -> Vec<Vec<f64>> {
         line
     };
     let mut lines: Vec<Vec<f64>> = (0..AXES.len()).map(distinct).collect();
-    for part in [1e-6, 2.0] {
+    let slacks: [fn(&Precision, f64) -> f64; 2] = [|axis, _| axis.noise(), Precision::doubt];
+    for slack in slacks {
         if lines.iter().map(|line| line.len() as f64).product::<f64>() <= rows.len() as f64 {
             break;
         }
-        for (axis, line) in lines.iter_mut().enumerate() {
-            let slack = part * rounding(sides[axis.min(sides.len() - 1)]);
-            line.dedup_by(|next, kept| *next - *kept <= slack);
+        for (line, axis) in lines.iter_mut().zip(axes) {
+            line.dedup_by(|next, kept| *next - *kept <= slack(axis, *next) + slack(axis, *kept));
         }
     }
     lines
@@ -61,7 +90,7 @@ fn values(rows: &[Row], lines: &[Vec<f64>]) -> Result<Vec<f64>> {
     let order: Vec<usize> = (1..lines.len()).chain([0]).collect();
     let position = |row: &Row| {
         order.iter().rfold(0_u128, |position, &axis| {
-            let index = lines[axis].partition_point(|&x| x <= row.numbers[axis]) - 1;
+            let index = index(&lines[axis], row.numbers[axis]);
             position * lines[axis].len() as u128 + index as u128
         })
     };

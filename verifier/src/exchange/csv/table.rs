@@ -1,6 +1,7 @@
 //! From the text of a table to its rows of numbers.
 
 use super::layout::Header;
+use crate::exchange::repair::Digits;
 use crate::exchange::{fault, number, quoted};
 use crate::{Result, limits};
 
@@ -10,7 +11,8 @@ pub(super) struct Row {
     pub numbers: [f64; 5],
 }
 
-pub(super) fn rows(text: &str, field: Option<&str>) -> Result<Vec<Row>> {
+/// The rows, and the digits of t, x, y and z.
+pub(super) fn rows(text: &str, field: Option<&str>) -> Result<(Vec<Row>, [Digits; 4])> {
     let end = if text.contains('\n') { '\n' } else { '\r' };
     limits::ROWS.check(memchr::memchr_iter(end as u8, text.as_bytes()).count() as f64)?;
     // A stray mark starts each of several files that were joined; DOS ends a file with Ctrl-Z.
@@ -28,8 +30,8 @@ pub(super) fn rows(text: &str, field: Option<&str>) -> Result<Vec<Row>> {
     let Some(header) = header else {
         return Err(fault("no header names the columns t and x; a CSV starts as in `t,x,y,u`"));
     };
-    let mut parser =
-        Parser { columns: header.columns(field)?, header, marks: [false; 2], doubts: [None; 2] };
+    let (columns, digits) = (header.columns(field)?, Default::default());
+    let mut parser = Parser { columns, header, digits, marks: [false; 2], doubts: [None; 2] };
     let mut rows = Vec::new();
     for (text, line) in lines {
         let numbers = parser.numbers(text, line);
@@ -39,7 +41,7 @@ pub(super) fn rows(text: &str, field: Option<&str>) -> Result<Vec<Row>> {
     if rows.is_empty() {
         return Err(fault("there are no rows of numbers under the header"));
     }
-    Ok(rows)
+    Ok((rows, parser.digits))
 }
 
 pub(super) fn is_comment(line: &str) -> bool {
@@ -49,6 +51,7 @@ pub(super) fn is_comment(line: &str) -> bool {
 struct Parser<'a> {
     header: Header<'a>,
     columns: [Option<usize>; 5],
+    digits: [Digits; 4],
     /// Whether a point, and whether a comma, has been seen in a number.
     marks: [bool; 2],
     /// For each of those, a number in which it might group thousands, and its line.
@@ -76,7 +79,7 @@ impl<'a> Parser<'a> {
             ));
         }
         let mut numbers = [0.0; 5];
-        for (slot, column) in numbers.iter_mut().zip(self.columns) {
+        for (axis, (slot, column)) in numbers.iter_mut().zip(self.columns).enumerate() {
             let Some(column) = column else { continue };
             let cell = cells.get(column).copied().unwrap_or_default();
             let name = || quoted(self.header.names[column]);
@@ -86,6 +89,9 @@ impl<'a> Parser<'a> {
                 _ => return Err(format!("{} is {}, not a finite number", name(), quoted(cell))),
             };
             self.check_mark(cell, line)?;
+            if let Some(digits) = self.digits.get_mut(axis) {
+                digits.see_text(cell, *slot);
+            }
         }
         Ok(Some(numbers))
     }

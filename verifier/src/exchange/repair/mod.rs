@@ -1,46 +1,63 @@
 //! Undoing what a file did to a solution: it rounded the numbers, and may have repeated points.
 
+mod digits;
 mod rounding;
 mod straightening;
 mod welding;
 
 use heatproof_problems::Point;
+use nalgebra::Vector3;
 
-pub(super) use rounding::{agree, largest, rounding, snap_line, snap_times};
+pub(super) use digits::Digits;
+pub(super) use rounding::{Precision, agree, largest, rounding, snap_line, snap_times};
 
 use crate::mesh::{Reference, Shape};
 use crate::{Mesh, Result};
+
+/// The part of the way to its nearest neighbour that a point may move. Without this limit, a thin
+/// layer of cells would pass for rounding.
+const ROOM: f64 = 0.1;
 
 /// The mesh of a file's cells, and the vertex of each of its points that a cell uses.
 pub(super) fn mesh(
     reference: Reference,
     points: &[Point],
     cells: &[usize],
-    domain: &[[f64; 2]],
+    axes: &[Precision],
 ) -> Result<(Mesh, Vec<Option<u32>>)> {
-    let slack: Point = std::array::from_fn(|i| domain.get(i).map_or(0.0, |&side| rounding(side)));
-    let (mut vertices, numbers) = welding::weld(reference, points, cells, slack);
+    let (mut vertices, numbers) = welding::weld(reference, points, cells, axes);
     let mut cells: Vec<u32> = cells.iter().filter_map(|&point| numbers[point]).collect();
     let room = room(reference, &vertices, &cells);
-    for (axis, &side) in domain.iter().enumerate() {
-        snap_axis(&mut vertices, &room, axis, side);
+    for (axis, precision) in axes.iter().enumerate() {
+        snap_axis(&mut vertices, &room, axis, precision);
     }
     if reference.shape == Shape::Box {
+        // Straightening carries the rounding of one vertex to all the others.
+        let widest = |i| axes.get(i).map_or(0.0, |own| widest_doubt(points, i, own));
+        let slack = std::array::from_fn(widest);
         straightening::straighten(reference, &mut vertices, &mut cells, &room, slack);
     }
     let cells: Vec<usize> = cells.into_iter().map(|vertex| vertex as usize).collect();
     Ok((Mesh::new(reference.dimension, reference.shape, vertices, &cells)?, numbers))
 }
 
-/// How far each vertex may move: a tenth of the way to the nearest vertex of its cells. Without
-/// this, a thin layer of cells would pass for rounding.
+/// The distance between two points.
+pub(super) fn distance(a: Point, b: Point) -> f64 {
+    (Vector3::from(a) - Vector3::from(b)).norm()
+}
+
+fn widest_doubt(points: &[Point], axis: usize, precision: &Precision) -> f64 {
+    precision.doubt(largest(span(points, axis)).min(largest(precision.side)))
+}
+
+/// How far each vertex may move, by the nearest vertex of its cells.
 fn room(reference: Reference, vertices: &[Point], cells: &[u32]) -> Vec<f64> {
     let mut room = vec![f64::MAX; vertices.len()];
     for cell in cells.chunks(reference.vertex_count()) {
         for (n, &a) in cell.iter().enumerate() {
             for &b in &cell[..n] {
                 let [a, b] = [a as usize, b as usize];
-                let part = 0.1 * largest((0..3).map(|i| vertices[a][i] - vertices[b][i]));
+                let part = ROOM * largest((0..3).map(|i| vertices[a][i] - vertices[b][i]));
                 room[a] = room[a].min(part);
                 room[b] = room[b].min(part);
             }
@@ -50,22 +67,18 @@ fn room(reference: Reference, vertices: &[Point], cells: &[u32]) -> Vec<f64> {
 }
 
 /// Moves the outermost vertices onto the faces of the box, and evens out nearly even planes.
-fn snap_axis(vertices: &mut [Point], room: &[f64], axis: usize, side: [f64; 2]) {
-    let slack = rounding(side);
-    for (end, face) in span(vertices, axis).into_iter().zip(side) {
-        if (end - face).abs() > slack {
-            continue;
-        }
-        for (vertex, room) in vertices.iter_mut().zip(room) {
-            if (vertex[axis] - end).abs() <= room.min(2.0 * slack) {
-                vertex[axis] = face;
+fn snap_axis(vertices: &mut [Point], room: &[f64], axis: usize, precision: &Precision) {
+    for (end, face) in span(vertices, axis).into_iter().zip(precision.side) {
+        for (vertex, &room) in vertices.iter_mut().zip(room) {
+            if (vertex[axis] - end).abs() <= room {
+                vertex[axis] = precision.restored(vertex[axis], face);
             }
         }
     }
     let mut planes: Vec<f64> = vertices.iter().map(|vertex| vertex[axis]).collect();
     planes.sort_unstable_by(f64::total_cmp);
     planes.dedup();
-    if let Some(even) = rounding::evened(&planes, slack) {
+    if let Some(even) = precision.evened(&planes) {
         for vertex in vertices {
             vertex[axis] = even[planes.partition_point(|&plane| plane < vertex[axis])];
         }

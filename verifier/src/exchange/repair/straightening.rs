@@ -10,6 +10,10 @@ use rustc_hash::FxHashMap;
 use super::{largest, span};
 use crate::mesh::Reference;
 
+/// How many times its own doubt a vertex may move. The new mesh is laid out from rounded vertices:
+/// its origin and both ends of an edge are each as doubtful as the vertex itself.
+const DOUBTS: f64 = 4.0;
+
 /// The two vertices of an edge of one cell.
 type Edge = [usize; 2];
 
@@ -47,7 +51,7 @@ pub(super) fn straighten(
         moved = rebuild(&moved, &edges, corners / 2);
     }
     let stays_near = |n: usize| {
-        (0..3).all(|i| (moved[n][i] - vertices[n][i]).abs() <= room[n].min(4.0 * slack[i]))
+        (0..3).all(|i| (moved[n][i] - vertices[n][i]).abs() <= room[n].min(DOUBTS * slack[i]))
     };
     if (0..moved.len()).all(stays_near) && is_affine(&moved) {
         *vertices = moved;

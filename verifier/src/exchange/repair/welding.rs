@@ -4,6 +4,7 @@ use heatproof_problems::Point;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::Precision;
 use crate::mesh::{BoxTree, Reference};
 
 /// The distinct points that cells use, in the order of the file, and each point's place there.
@@ -11,7 +12,7 @@ pub(super) fn weld(
     reference: Reference,
     points: &[Point],
     cells: &[usize],
-    slack: Point,
+    axes: &[Precision],
 ) -> (Vec<Point>, Vec<Option<u32>>) {
     let mut numbers = vec![None; points.len()];
     cells.iter().for_each(|&point| numbers[point] = Some(0));
@@ -30,7 +31,8 @@ pub(super) fn weld(
     let cells: Vec<u32> = cells.iter().filter_map(|&point| numbers[point]).collect();
     let room = super::room(reference, &distinct, &cells);
     let around = |n: usize| {
-        let radius = slack.map(|slack| slack.min(room[n]));
+        let doubt = |i: usize| axes.get(i).map_or(0.0, |axis| axis.doubt(distinct[n][i]));
+        let radius: Point = std::array::from_fn(|i| doubt(i).min(room[n]));
         std::array::from_fn(|i| [distinct[n][i] - radius[i], distinct[n][i] + radius[i]])
     };
     let tree = BoxTree::new((0..distinct.len()).map(around));

@@ -7,13 +7,14 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use flate2::bufread::ZlibDecoder;
 
 use super::document::{Document, Element};
+use crate::exchange::repair::Digits;
 use crate::exchange::{fault, quoted};
 use crate::{Error, Result, limits};
 
 impl Document<'_> {
     /// The numbers of an array, of which there must be `count`.
     pub(super) fn numbers(&self, array: &Element, count: usize) -> Result<Vec<f64>> {
-        let numbers = match array.get("format").unwrap_or("ascii") {
+        let numbers = match format(array) {
             "ascii" => ascii(&array.text, count),
             "binary" => self.binary(array, Stream::base64(array.text.as_bytes()), count),
             "appended" => self.appended(array).and_then(|data| self.binary(array, data, count)),
@@ -21,6 +22,26 @@ impl Document<'_> {
         };
         let name = quoted(array.get("Name").unwrap_or("Points"));
         numbers.map_err(|cause| fault(format!("in the array {name}: {cause}")))
+    }
+
+    /// The numbers of an array of points, whose format `digits` takes in.
+    pub(super) fn coordinates(
+        &self,
+        array: &Element,
+        count: usize,
+        digits: &mut Digits,
+    ) -> Result<Vec<f64>> {
+        let numbers = self.numbers(array, count)?;
+        if array.get("type") == Some("Float32") {
+            digits.declare_single();
+        }
+        if format(array) == "ascii" {
+            let words = array.text.split_whitespace();
+            words.zip(&numbers).for_each(|(word, &number)| digits.see_text(word, number));
+        } else {
+            numbers.iter().for_each(|&number| digits.see_binary(number));
+        }
+        Ok(numbers)
     }
 
     /// The numbers of an array that counts or names things.
@@ -82,6 +103,10 @@ impl Document<'_> {
             ))),
         }
     }
+}
+
+fn format(array: &Element) -> &str {
+    array.get("format").unwrap_or("ascii")
 }
 
 fn ascii(text: &str, count: usize) -> Result<Vec<f64>> {

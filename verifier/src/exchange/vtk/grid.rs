@@ -6,6 +6,7 @@ use heatproof_problems::Point;
 
 use super::document::{Document, Element};
 use super::{cells, sibling};
+use crate::exchange::repair::{Digits, Precision};
 use crate::exchange::{choose_field, fault, in_file, input, quoted};
 use crate::mesh::{Reference, place};
 use crate::{Result, limits};
@@ -16,6 +17,7 @@ pub(super) struct Grid {
     pub field: Option<String>,
     pub points: Vec<Point>,
     pub values: Vec<f64>,
+    digits: Digits,
     kinds: Vec<usize>,
     ends: Vec<usize>,
     connectivity: Vec<usize>,
@@ -50,6 +52,11 @@ impl Grid {
             return Err(fault(format!("the point {} is not finite", place(&self.points[n]))));
         }
         Ok((reference, kept))
+    }
+
+    /// The precision of the points along each axis of a box.
+    pub fn axes(&self, domain: &[[f64; 2]]) -> Vec<Precision> {
+        domain.iter().map(|&side| Precision { digits: self.digits, side }).collect()
     }
 
     pub fn has_cells_of(&self, other: &Self) -> bool {
@@ -91,7 +98,8 @@ impl Grid {
         if !(1..=3).contains(&components) {
             return Err(fault(format!("its points have {components} coordinates")));
         }
-        let coordinates = document.numbers(points, components * point_count)?;
+        let coordinates =
+            document.coordinates(points, components * point_count, &mut self.digits)?;
         let point = |given: &[f64]| std::array::from_fn(|i| given.get(i).copied().unwrap_or(0.0));
         self.points.extend(coordinates.chunks(components).map(point));
 

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use heatproof_problems::{Point, Problem};
 
-use super::repair::{self, agree, largest};
+use super::repair::{self, Digits, Precision, agree, distance, largest};
 use super::{check_dimension, fault, in_file, number, quoted};
 use crate::mesh::{Boundary, place};
 use crate::{Mesh, Result, Solution, limits};
@@ -22,18 +22,22 @@ pub(super) fn read(
     problem: &dyn Problem,
     field: Option<&str>,
 ) -> Result<Solution> {
-    let (mut times, files) = listing(path, &Document::parse(bytes)?)?;
-    limits::STEPS.check(times.len() as f64 - 1.0)?;
-    repair::snap_times(&mut times, problem.final_time())?;
+    let Listing { times: listed, files, digits } = listing(path, &Document::parse(bytes)?)?;
+    limits::STEPS.check(listed.len() as f64 - 1.0)?;
+    let mut times = listed.clone();
+    repair::snap_times(&mut times, &Precision { digits, side: [0.0, problem.final_time()] })?;
+    let time_move = largest(times.iter().zip(listed).map(|(snapped, listed)| snapped - listed));
     // A fault of a whole level lies with its file if it has just one, and else with the series.
     let at_fault = |level: usize| if let [file] = &files[level][..] { file } else { path };
 
     let first = Grid::read(&files[0], field)?;
     let (mesh, vertex_of) = in_file(at_fault(0), || mesh(&first, problem))?;
     limits::STORED_VALUES.check(times.len() as f64 * mesh.vertices().len() as f64)?;
-    let level = |level: usize, grid: &Grid| {
+    let mut point_move = 0.0_f64;
+    let mut level = |level: usize, grid: &Grid| {
         in_file(at_fault(level), || {
-            check_unchanged(&first, grid, times[level])?;
+            check_unchanged(&first, grid, problem.domain(), times[level])?;
+            point_move = point_move.max(farthest_move(&mesh, &vertex_of, &grid.points));
             vertex_values(&mesh, &vertex_of, &grid.values, times[level])
         })
     };
@@ -41,11 +45,19 @@ pub(super) fn read(
     for (number, files) in files.iter().enumerate().skip(1) {
         levels.push(level(number, &Grid::read(files, first.field.as_deref())?)?);
     }
-    Solution::new(mesh, times, levels)
+    Ok(Solution::new(mesh, times, levels)?.moved_by(point_move, time_move))
 }
 
-/// The rising times of a PVD file, and the files of each.
-fn listing(path: &Path, document: &Document<'_>) -> Result<(Vec<f64>, Vec<Vec<PathBuf>>)> {
+/// What a PVD file lists.
+struct Listing {
+    /// They rise.
+    times: Vec<f64>,
+    /// The files of each time.
+    files: Vec<Vec<PathBuf>>,
+    digits: Digits,
+}
+
+fn listing(path: &Path, document: &Document<'_>) -> Result<Listing> {
     let kind = document.root().require("type")?;
     if kind != "Collection" {
         return Err(fault(format!(
@@ -53,12 +65,13 @@ fn listing(path: &Path, document: &Document<'_>) -> Result<(Vec<f64>, Vec<Vec<Pa
             quoted(kind)
         )));
     }
-    let mut entries = Vec::new();
+    let (mut entries, mut digits) = (Vec::new(), Digits::default());
     for entry in document.children(document.child(document.root(), "Collection")?, "DataSet") {
         let text = entry.require("timestep")?;
         let Some(time) = number::parse(text).filter(|time| time.is_finite()) else {
             return Err(fault(format!("the time {} is not a finite number", quoted(text))));
         };
+        digits.see_text(text, time);
         let part = (entry.get("group").unwrap_or_default(), entry.get("part").unwrap_or("0"));
         entries.push((time + 0.0, part, entry.require("file")?));
     }
@@ -68,7 +81,10 @@ fn listing(path: &Path, document: &Document<'_>) -> Result<(Vec<f64>, Vec<Vec<Pa
         return Err(fault(format!("t = {time:?} is listed twice, with {a} and {b}")));
     }
     let levels = entries.chunk_by(|a, b| a.0 == b.0);
-    Ok(levels.map(|parts| (parts[0].0, parts.iter().map(|p| sibling(path, p.2)).collect())).unzip())
+    let (times, files) = levels
+        .map(|parts| (parts[0].0, parts.iter().map(|p| sibling(path, p.2)).collect()))
+        .unzip();
+    Ok(Listing { times, files, digits })
 }
 
 /// The file that the one at `path` calls `name`, perhaps with the separators of Windows.
@@ -90,20 +106,37 @@ fn mesh(grid: &Grid, problem: &dyn Problem) -> Result<(Mesh, Vec<Option<u32>>)> 
         let (a, b) = (place(&first), place(&point));
         return Err(fault(format!("the mesh must lie {flat}, but it has the points {a} and {b}")));
     }
-    let flatten =
-        |point: &Point| std::array::from_fn(|i| if i < dimension { point[i] } else { 0.0 });
-    let points: Vec<Point> = grid.points.iter().map(flatten).collect();
-    let (mesh, vertex_of) = repair::mesh(reference, &points, &cells, problem.domain())?;
+    let points: Vec<Point> = grid.points.iter().map(|point| flatten(point, dimension)).collect();
+    let (mesh, vertex_of) = repair::mesh(reference, &points, &cells, &grid.axes(problem.domain()))?;
     // A misfit shows now, before a long series is read.
     Boundary::new(&mesh, problem)?;
     Ok((mesh, vertex_of))
 }
 
-fn check_unchanged(first: &Grid, grid: &Grid, time: f64) -> Result<()> {
+fn flatten(point: &Point, dimension: usize) -> Point {
+    std::array::from_fn(|i| if i < dimension { point[i] } else { 0.0 })
+}
+
+/// The largest distance from a file's point to the vertex that stands for it.
+fn farthest_move(mesh: &Mesh, vertex_of: &[Option<u32>], points: &[Point]) -> f64 {
+    let to = |point, vertex: u32| {
+        distance(flatten(point, mesh.dimension()), mesh.vertices()[vertex as usize])
+    };
+    largest(points.iter().zip(vertex_of).filter_map(|(point, &vertex)| Some(to(point, vertex?))))
+}
+
+fn check_unchanged(first: &Grid, grid: &Grid, domain: &[[f64; 2]], time: f64) -> Result<()> {
     let (before, now) = (&first.points, &grid.points);
     let scale = largest(before.as_flattened().iter().copied().filter(|x| x.is_finite()));
-    let stays = |a: f64, b: f64| a.to_bits() == b.to_bits() || agree(a, b, scale);
-    let moved = before.iter().zip(now).find(|(a, b)| !(0..3).all(|i| stays(a[i], b[i])));
+    let (old, new) = (first.axes(domain), grid.axes(domain));
+    let stays = |i: usize, a: f64, b: f64| {
+        let is_rounding = || match old.get(i).zip(new.get(i)) {
+            Some((old, new)) => (a - b).abs() <= old.doubt(a) + new.doubt(b),
+            None => agree(a, b, scale),
+        };
+        a.to_bits() == b.to_bits() || is_rounding()
+    };
+    let moved = before.iter().zip(now).find(|(a, b)| !(0..3).all(|i| stays(i, a[i], b[i])));
     let change = if before.len() != now.len() {
         format!("it has {} points, and had {} at t = 0", now.len(), before.len())
     } else if let Some((before, now)) = moved {

@@ -87,7 +87,8 @@ fn lies_in_space_of(case: &Case, solution: &Solution) -> Result<bool> {
     let nodes = solution.space.nodes();
     let at = |&time: &f64| exact.evaluate(&nodes, time)[..nodes.len()].to_vec();
     let (space, times) = (solution.space.clone(), solution.times.clone());
-    let interpolant = Solution { space, levels: times.iter().map(at).collect(), times };
+    let interpolant =
+        Solution { space, levels: times.iter().map(at).collect(), times, moves: solution.moves };
     // A u that is not finite at a node is no polynomial.
     let Ok(interpolant) = interpolant.checked() else { return Ok(false) };
     Ok(certify(case, &interpolant, &Options::no_bounds())?.zero_to_rounding)
