@@ -51,6 +51,16 @@ impl Interval {
         self.upper - self.lower
     }
 
+    pub fn is_bounded(self) -> bool {
+        self.largest().is_finite()
+    }
+
+    /// Whether the product may be 0·∞ throughout, as sin(x)·(1/x) is on the face x = 0. It then
+    /// stands for a limit, which need not be zero.
+    pub fn is_indeterminate_with(self, other: Self) -> bool {
+        (self == Self::ZERO && !other.is_bounded()) || (other == Self::ZERO && !self.is_bounded())
+    }
+
     /// The largest absolute value.
     pub fn largest(self) -> f64 {
         self.upper.max(-self.lower)
@@ -113,6 +123,9 @@ impl Interval {
             _ if self.upper < 0.0 => return Self::ALL,
             _ => self.clamp(0.0, f64::INFINITY),
         };
+        if let Some(power) = base.exact_power(exponent) {
+            return power;
+        }
         let raise = |value: f64| match exponent {
             1.0 => value,
             2.0 | -1.0 | 0.5 => Operation::Power(exponent).apply([value; 3]),
@@ -132,9 +145,28 @@ impl Interval {
         (power * base.rounding_of(exponent)).beyond_underflow(base)
     }
 
-    /// The factor by which a power may change if `exponent` is a rounded one, as 1/3 is.
+    /// The power, if both it and the base are powers of two up to sign.
+    fn exact_power(self, exponent: f64) -> Option<Self> {
+        const FRACTION: u64 = (1 << 52) - 1;
+        if self.width() != 0.0 || !self.lower.is_normal() || self.lower.to_bits() & FRACTION != 0 {
+            return None;
+        }
+        let logarithm = self.largest().log2().round() * exponent;
+        let is_exact = self == Self::ONE || (is_exact(exponent) && logarithm.fract() == 0.0);
+        let power = (is_exact && logarithm.abs() < f64::from(f64::MAX_EXP - 2))
+            .then(|| f64::from_bits(((logarithm as i64 + 1023) as u64) << 52))?;
+        Some(Self::exactly(power.copysign(self.lower)))
+    }
+
+    /// Encloses an exponent, which may be a rounded one, as 1/3 and 1.1 − 1 are.
+    pub fn exponent(exponent: f64) -> Self {
+        let error = if is_exact(exponent) { 0.0 } else { ROUNDING * (2.0 + exponent.abs()) };
+        Self::exactly(exponent) + Self::new(-error, error)
+    }
+
+    /// The factor by which a power may change if `exponent` is a rounded one.
     fn rounding_of(self, exponent: f64) -> Self {
-        if (4.0 * exponent).fract() == 0.0 {
+        if is_exact(exponent) {
             return Self::ONE;
         }
         let logarithm = self.lower.ln().abs().max(self.upper.ln().abs()).min(LARGEST_LOGARITHM);
@@ -145,6 +177,7 @@ impl Interval {
     pub fn call(self, function: Function) -> Self {
         let apply = |value| function.apply(value);
         match function {
+            Function::Exp | Function::Cos | Function::Cosh if self == Self::ZERO => Self::ONE,
             Function::Sqrt => self.power(0.5),
             Function::Abs => self.abs(),
             Function::Sin => self.wave(f64::sin, FRAC_PI_2),
@@ -160,6 +193,11 @@ impl Interval {
             Function::Sinh | Function::Tan | Function::Atan => self.monotone(apply),
         }
     }
+}
+
+/// Whether an exponent is taken as it stands: a multiple of 1/4 is.
+fn is_exact(exponent: f64) -> bool {
+    (4.0 * exponent).fract() == 0.0
 }
 
 /// A number below all that `value` may be the rounded result of. A zero keeps its sign.

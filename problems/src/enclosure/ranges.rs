@@ -93,6 +93,9 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
             }
             (Operation::If(_), Branch::First) => (b.values, b.is_open),
             (Operation::If(_), Branch::Second) => (c.values, c.is_open),
+            (Operation::Multiply, _) if a.values.is_indeterminate_with(b.values) => {
+                (Interval::ALL, false)
+            }
             (operation, _) => (
                 operation.enclose([a.values, b.values, c.values]),
                 stays_open(operation, branch, a, b),

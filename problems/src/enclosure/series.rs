@@ -11,6 +11,9 @@ use crate::expression::Function;
 /// An exponential whose argument passes this is held apart as a scale. Its cube still fits a double.
 pub const LARGE_EXPONENT: f64 = 200.0;
 
+/// A base beyond e to this power, or its inverse, is scaled, so that its 40th power fits a double.
+const LARGE_BASE: f64 = 16.0;
+
 /// e^`scale` · Σ `terms[k]` · sᵏ. Terms that are not stored are zero.
 #[derive(Debug, Clone)]
 pub struct Series {
@@ -51,6 +54,16 @@ impl Series {
         Self::new((0..self.terms.len()).map(|k| self.term(k)).collect())
     }
 
+    /// The same function, with a first term of moderate size.
+    fn balanced(&self) -> Self {
+        let shift = self.terms[0].largest().ln().round();
+        if !(LARGE_BASE..f64::MAX).contains(&shift.abs()) {
+            return self.clone();
+        }
+        let scale = self.scale + shift;
+        Self { terms: (0..self.terms.len()).map(|k| self.term_at_scale(k, scale)).collect(), scale }
+    }
+
     /// Joins two series term by term.
     pub fn zip(&self, other: &Self, join: impl Fn(Interval, Interval) -> Interval) -> Self {
         let scale = self.scale.max(other.scale);
@@ -64,6 +77,11 @@ impl Series {
 
     pub fn multiply(&self, other: &Self, order: usize) -> Self {
         let (a, b) = (&self.terms, &other.terms);
+        let hides_limit =
+            |a: &[Interval], b: Interval| a.iter().any(|a| a.is_indeterminate_with(b));
+        if hides_limit(a, b[0]) || hides_limit(b, a[0]) {
+            return Self::rough(Vec::new(), self.reach(order).max(other.reach(order)));
+        }
         let mut terms = vec![a[0] * b[0]];
         terms.extend((1..(a.len() + b.len() - 1).min(order + 1)).map(|k| convolve(a, b, k)));
         Self { terms, scale: self.scale + other.scale }
@@ -72,18 +90,19 @@ impl Series {
     pub fn power(&self, exponent: f64, order: usize) -> Self {
         let is_polynomial = exponent >= 0.0 && exponent.fract() == 0.0;
         let count = self.reach(if is_polynomial { order.min(exponent as usize) } else { order });
-        let power = self.compose(&power_terms(self.terms[0], exponent, count), order);
-        if self.scale == 0.0 {
+        let base = if is_polynomial { self } else { &self.balanced() };
+        let power = base.compose(&power_terms(base.terms[0], exponent, count), order);
+        if base.scale == 0.0 {
             return power;
         }
-        let scale = (self.scale * exponent).round();
-        let rest = Interval::exactly(self.scale) * exponent_bounds(exponent);
+        let scale = (base.scale * exponent).round();
+        let rest = Interval::exactly(base.scale) * Interval::exponent(exponent);
         Self { scale, ..power.times((rest - Interval::exactly(scale)).call(Function::Exp)) }
     }
 
     /// Any function but `abs`.
     pub fn call(&self, function: Function, order: usize) -> Self {
-        let mut inner = if function == Function::Log { self.clone() } else { self.unscaled() };
+        let mut inner = if function == Function::Log { self.balanced() } else { self.unscaled() };
         let argument = inner.terms[0];
         let is_large = (LARGE_EXPONENT..f64::MAX).contains(&argument.upper.abs());
         match function {
@@ -103,7 +122,7 @@ impl Series {
             }
             Function::Log => {
                 let mut logarithm = inner.apply(function, order);
-                logarithm.terms[0] = logarithm.terms[0] + Interval::exactly(self.scale);
+                logarithm.terms[0] = logarithm.terms[0] + Interval::exactly(inner.scale);
                 logarithm
             }
             _ => inner.apply(function, order),
@@ -122,6 +141,10 @@ impl Series {
 
     /// Σ `outer[j]` · (the terms after the first)ʲ, by Horner's rule.
     fn compose(&self, outer: &[Interval], order: usize) -> Self {
+        // On a pole, a change of zero may hide a limit.
+        if !outer[0].is_bounded() {
+            return Self::rough(vec![outer[0]], self.reach(order));
+        }
         let change = &self.terms[1..];
         let mut terms = Vec::with_capacity(order + 1);
         for (j, &coefficient) in outer.iter().enumerate().rev() {
@@ -147,28 +170,19 @@ fn whole(number: usize) -> Interval {
     Interval::exactly(number as f64)
 }
 
-/// An exponent that is no whole number may be a rounded one.
-fn exponent_bounds(exponent: f64) -> Interval {
-    if exponent.fract() == 0.0 {
-        Interval::exactly(exponent)
-    } else {
-        Interval::around(exponent, exponent)
-    }
-}
-
 /// The Taylor coefficients of a power at `base`, up to `order`.
-fn power_terms(base: Interval, exponent: f64, order: usize) -> Vec<Interval> {
+pub fn power_terms(base: Interval, exponent: f64, order: usize) -> Vec<Interval> {
     let mut binomial = Interval::ONE;
     let term = |j: usize| {
         let term = binomial * base.power(exponent - j as f64);
-        binomial = binomial * (exponent_bounds(exponent) - whole(j)) / whole(j + 1);
+        binomial = binomial * (Interval::exponent(exponent) - whole(j)) / whole(j + 1);
         term
     };
     (0..=order).map(term).collect()
 }
 
 /// The Taylor coefficients of a function at `at`, up to `order`.
-fn function_terms(function: Function, at: Interval, order: usize) -> Vec<Interval> {
+pub fn function_terms(function: Function, at: Interval, order: usize) -> Vec<Interval> {
     let value = at.call(function);
     if order == 0 {
         return vec![value];
