@@ -151,6 +151,6 @@ impl Formula for Staged {
         order: usize,
     ) -> Option<Vec<Enclosure>> {
         let directions: Vec<Extent> = directions.iter().map(|own| self.extent(own)).collect();
-        Some(enclosures(&self.tape, &self.extent(region), &directions, order))
+        Some(enclosures(&self.tape, &self.extent(region), &self.whole, &directions, order))
     }
 }

@@ -8,6 +8,7 @@ mod ranges;
 mod roughness;
 mod search;
 mod series;
+mod singular;
 mod steepness;
 mod taylor;
 mod travel;

@@ -2,45 +2,51 @@
 
 use super::ranges::{Branch, Range, enclose_inside, is_switch};
 use super::series::{LARGE_EXPONENT, Series};
-use super::{Extent, Interval};
+use super::{Extent, Interval, singular};
 use crate::Enclosure;
 use crate::expression::Function;
-use crate::graph::{Node, Operation, Tape, Variables};
+use crate::graph::{Id, Node, Operation, Tape, Variables};
 
-/// Encloses each root inside `extent`, with its Taylor coefficients along `directions`.
+/// Encloses each root inside `extent`, with its Taylor coefficients along `directions`. On a
+/// singular place, a root means its limit from inside `whole`.
 pub fn enclosures(
     tape: &Tape,
     extent: &Extent,
+    whole: &Extent,
     directions: &[Extent],
     order: usize,
 ) -> Vec<Enclosure> {
-    let expansion = Expansion::new(tape, extent);
-    let may_switch = expansion.may_switch();
-    let enclosure = |&root: &usize| {
-        let values = expansion.values[root].term(0).intersection(expansion.ranges[root].values);
-        Enclosure { may_switch, ..Enclosure::of_range([values.lower, values.upper]) }
+    let mut ranges = vec![Range::default(); tape.nodes.len()];
+    enclose_inside(tape, extent, &mut ranges);
+    let plain = Expansion::new(tape, &ranges);
+    let is_bounded = tape.roots.iter().all(|&root| plain.range(root).is_bounded());
+    let bounds = if is_bounded { None } else { singular::bounds(tape, extent, whole, &ranges) };
+    let Some(bounds) = bounds else {
+        return plain.enclosures(directions, order);
     };
-    let mut enclosures: Vec<Enclosure> = tape.roots.iter().map(enclosure).collect();
-    for direction in directions {
-        for (enclosure, series) in enclosures.iter_mut().zip(expansion.along(direction, order)) {
-            enclosure.coefficients.push((1..=order).map(|k| series.term(k).largest()).collect());
-        }
+    let mut enclosures = Expansion::new(tape, &bounds.ranges).enclosures(directions, order);
+    for (enclosure, bound) in enclosures.iter_mut().zip(bounds.root_mean_squares) {
+        enclosure.root_mean_square = enclosure.root_mean_square.min(bound);
     }
     enclosures
+}
+
+/// Encloses the derivative of a node along `axis`, where the nodes have these `ranges`.
+pub fn slope(tape: &Tape, ranges: &[Range], node: Id, axis: usize) -> Interval {
+    let direction = Extent::point([0.0; 4]).with(axis, [1.0; 2]);
+    Expansion::new(tape, ranges).along(&direction, 1, &[node])[0].term(1)
 }
 
 /// What a tape does inside a region, whatever the direction.
 struct Expansion<'a> {
     tape: &'a Tape,
-    ranges: Vec<Range>,
+    ranges: &'a [Range],
     /// Each node to order 0.
     values: Vec<Series>,
 }
 
 impl<'a> Expansion<'a> {
-    fn new(tape: &'a Tape, extent: &Extent) -> Self {
-        let mut ranges = vec![Range::default(); tape.nodes.len()];
-        enclose_inside(tape, extent, &mut ranges);
+    fn new(tape: &'a Tape, ranges: &'a [Range]) -> Self {
         let needs_scale = tape.nodes.iter().any(|node| {
             matches!(
                 node.operation,
@@ -48,14 +54,32 @@ impl<'a> Expansion<'a> {
             ) && ranges[node.operands[0]].values.largest() > LARGE_EXPONENT
         });
         let mut values: Vec<Series> = Vec::with_capacity(ranges.len());
-        for (node, range) in tape.nodes.iter().zip(&ranges) {
-            values.push(if needs_scale && !node.used().is_empty() {
-                step(node, range.branch, node.operands.map(|operand| &values[operand]), 0)
-            } else {
-                Series::new(vec![range.values])
-            });
+        for (node, range) in tape.nodes.iter().zip(ranges) {
+            let scaled = (needs_scale && !node.used().is_empty())
+                .then(|| step(node, range.branch, node.operands.map(|id| &values[id]), 0))
+                .filter(|scaled| scaled.terms[0].is_bounded() || !range.values.is_bounded());
+            values.push(scaled.unwrap_or_else(|| Series::new(vec![range.values])));
         }
         Self { tape, ranges, values }
+    }
+
+    fn range(&self, id: Id) -> Interval {
+        self.values[id].term(0).intersection(self.ranges[id].values)
+    }
+
+    fn enclosures(&self, directions: &[Extent], order: usize) -> Vec<Enclosure> {
+        let (roots, may_switch) = (&self.tape.roots, self.may_switch());
+        let enclosure = |&root: &Id| {
+            let Interval { lower, upper } = self.range(root);
+            Enclosure { may_switch, ..Enclosure::of_range([lower, upper]) }
+        };
+        let mut enclosures: Vec<Enclosure> = roots.iter().map(enclosure).collect();
+        for direction in directions {
+            for (own, series) in enclosures.iter_mut().zip(self.along(direction, order, roots)) {
+                own.coefficients.push((1..=order).map(|k| series.term(k).largest()).collect());
+            }
+        }
+        enclosures
     }
 
     /// Whether a switch is undecided, outside the branches that are not taken.
@@ -75,12 +99,12 @@ impl<'a> Expansion<'a> {
         false
     }
 
-    /// The series of each root.
-    fn along(&self, direction: &Extent, order: usize) -> Vec<Series> {
+    /// The series of each of `nodes`.
+    fn along(&self, direction: &Extent, order: usize, nodes: &[Id]) -> Vec<Series> {
         let moves = |&axis: &usize| order > 0 && direction.0[axis] != [0.0; 2];
         let moving: Variables = (0..4).filter(moves).map(Variables::only).collect();
         let mut moved: Vec<Option<Series>> = Vec::with_capacity(self.values.len());
-        for (node, range) in self.tape.nodes.iter().zip(&self.ranges) {
+        for (node, range) in self.tape.nodes.iter().zip(self.ranges) {
             let series = |id: usize| moved[id].as_ref().unwrap_or(&self.values[id]);
             moved.push(node.variables.meets(moving).then(|| match node.operation {
                 Operation::Variable(axis) => {
@@ -89,8 +113,8 @@ impl<'a> Expansion<'a> {
                 _ => step(node, range.branch, node.operands.map(series), order),
             }));
         }
-        let root = |&id: &usize| moved[id].as_ref().unwrap_or(&self.values[id]).clone();
-        self.tape.roots.iter().map(root).collect()
+        let series = |&id: &Id| moved[id].as_ref().unwrap_or(&self.values[id]).clone();
+        nodes.iter().map(series).collect()
     }
 }
 

@@ -6,7 +6,9 @@ mod enclosures;
 mod manual;
 mod random;
 mod refusals;
+mod singular;
 mod spellings;
+mod taylor;
 
 use heatproof_problems::{Case, CaseError, Field, Point};
 

@@ -22,7 +22,7 @@ const SCRAPS: [&str; 30] = [
     "1e308", "1e-300", "if(x<", "sqrt", "abs(", "é", "\u{a0}", "[flux]",
 ];
 
-fn formula(leaves: &'static [&'static str]) -> impl Strategy<Value = String> {
+pub fn formula(leaves: &'static [&'static str]) -> impl Strategy<Value = String> {
     select(leaves).prop_map(String::from).prop_recursive(3, 8, 2, |operand| {
         (select(&FORMS[..]), operand.clone(), operand)
             .prop_map(|(form, a, b)| form.replacen('#', &a, 1).replacen('#', &b, 1))
