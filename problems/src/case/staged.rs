@@ -1,7 +1,7 @@
 //! A [`Formula`] made of a kernel for its values, a gauge for its roughness and a tape for its enclosures.
 
 use super::{Kernel, cancellation::Cancellation, limit::limit};
-use crate::enclosure::{Extent, Gauge, Interval, enclosures, range};
+use crate::enclosure::{Extent, Gauge, Interval, enclosures, is_continuous, range};
 use crate::graph::{Operation, Place, TIME, Tape, Variables};
 use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
 
@@ -152,5 +152,9 @@ impl Formula for Staged {
     ) -> Option<Vec<Enclosure>> {
         let directions: Vec<Extent> = directions.iter().map(|own| self.extent(own)).collect();
         Some(enclosures(&self.tape, &self.extent(region), &self.whole, &directions, order))
+    }
+
+    fn is_continuous(&self, region: &Region) -> bool {
+        is_continuous(&self.tape, &self.extent(region), &self.whole)
     }
 }

@@ -1,5 +1,6 @@
 //! What formulas do over a whole region, by interval arithmetic.
 
+mod continuity;
 mod eigenvalues;
 mod extent;
 mod interval;
@@ -13,6 +14,7 @@ mod steepness;
 mod taylor;
 mod travel;
 
+pub use continuity::is_continuous;
 pub use eigenvalues::Spectrum;
 pub use extent::Extent;
 pub use interval::Interval;

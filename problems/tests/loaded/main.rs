@@ -1,6 +1,7 @@
 //! Case files, loaded with no build step.
 
 mod claims;
+mod continuity;
 mod derivation;
 mod enclosures;
 mod manual;
