@@ -201,6 +201,23 @@ fn poles_with_a_plain_limit_are_proven() {
     assert_on_face(0, 0.0, true, &formulas);
 }
 
+#[test]
+fn removable_poles_are_proven() {
+    let formulas = [
+        "exp(-t)*sin(x)/x",
+        "y*sin(x)/x*if(t < 0.1, t/0.1, 1)",
+        "t*x*log(x)",
+        "y*log(y)",
+        "(1 - y)*log(1 - y)",
+        "if(y > 0, y*log(y), 0)",
+        "sin(y)/y",
+        "t*sin(y - 0.5)/(y - 0.5)",
+        "(y^2 + z^2)*log(y^2 + z^2)",
+    ];
+    assert_on_face(0, 0.0, true, &formulas);
+    assert_on_face(0, 1.0, true, &["exp(-x^2/(4*t))/sqrt(t)"]);
+}
+
 /// Smooth pieces, in which `#` stands for the quantity that is tested.
 const PIECES: [&str; 7] =
     ["#", "y*#", "(#)^2 - z", "sin(3*#)", "exp(-y*#)", "t/(2 + #)", "cos(z + #)*#"];

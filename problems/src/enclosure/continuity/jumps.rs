@@ -95,7 +95,7 @@ impl<'a> Survey<'a> {
         let roots =
             (0..tape.nodes.len()).filter(|id| is_singular(id) && !plain.findings[*id].has_test);
         let singular = Tape { nodes: tape.nodes.clone(), roots: roots.collect() };
-        let ranges = enclosures(&singular, &around, &[], 0);
+        let ranges = enclosures(&singular, &around, &around, &[], 0);
         let computed = computed_at_poles(tape, extent);
         let mut survey = Self::with(tape, around, open, |id, mut finding| {
             let Ok(index) = singular.roots.binary_search(&id) else { return finding };
