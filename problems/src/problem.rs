@@ -29,6 +29,12 @@ pub trait Problem: Send + Sync {
     /// A proven upper bound of λ over `region`.
     fn max_reaction(&self, region: &Region) -> f64;
 
+    /// A proven lower bound of λ over the box. It is below zero where λ ≥ 0 could not be proven,
+    /// and the bounds then pay for the difference. By default λ ≥ 0 is taken on trust.
+    fn least_reaction(&self) -> f64 {
+        0.0
+    }
+
     /// The number of space dimensions, 1 to 3.
     fn dimension(&self) -> usize {
         self.domain().len()

@@ -1,6 +1,6 @@
 //! The constants of the theorems, each on its safe side.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, SQRT_2};
 
 use heatproof_problems::{Face, Field, Point, Problem, Region};
 
@@ -16,9 +16,12 @@ pub(crate) struct Constants {
     pub volume: f64,
     /// ν₂ and the largest λ.
     pub largest_coefficients: [f64; 2],
+    /// How far below zero λ may be, for all that is proven.
+    pub deficit: f64,
     /// A rough size of u, which only tells signal from rounding noise.
     pub height: f64,
     final_time: f64,
+    lengths: Vec<f64>,
     traces: Vec<(Face, f64)>,
 }
 
@@ -56,8 +59,10 @@ impl Constants {
             floating,
             volume: (0..domain.len()).map(length).product(),
             largest_coefficients: [problem.max_diffusion(&whole), problem.max_reaction(&whole)],
+            deficit: (-problem.least_reaction()).max(0.0),
             height: 0.0,
             final_time: problem.final_time(),
+            lengths: (0..domain.len()).map(length).collect(),
             traces: neumann.iter().map(|&face| (face, trace(face))).collect(),
         };
         constants.height = constants.sample_height(problem, &whole);
@@ -80,14 +85,35 @@ impl Constants {
         1.0 / (self.reach().powi(2) + if self.floating { 4.0 * self.final_time } else { 0.0 })
     }
 
-    /// A rough size of u in the energy norm.
-    pub fn solution_scale(&self) -> f64 {
-        self.height * (self.volume * (1.0 + self.final_time * self.least_rate())).sqrt()
+    /// κ, with κ∫‖d‖² dt ≤ Z²/2 for the d and Z of a [disturbance](crate::integration::Disturbance).
+    pub fn damping(&self) -> f64 {
+        let by_diffusion = if self.floating { 0.0 } else { self.reach().powi(-2) };
+        by_diffusion.max(0.5 / self.final_time)
+    }
+
+    /// How far a λ that is not proven to stay above zero can move u, for each unit of the error's
+    /// L² norm over space and time. There is no such bound if λ may outweigh the damping.
+    pub fn deficit_cost(&self) -> Option<f64> {
+        let rest = 1.0 - SQRT_2 * self.deficit / self.damping();
+        (rest > 0.0).then(|| 2.0 * self.deficit / (self.damping().sqrt() * rest))
+    }
+
+    /// K with ‖the largest |d| along `axis`‖ ≤ K·Z, in L² over the other axes and time.
+    pub fn section(&self, axis: usize) -> f64 {
+        let damping = self.damping();
+        (0.5 / (damping * self.lengths[axis]) + (damping * self.ellipticity).sqrt().recip()).sqrt()
+    }
+
+    /// K with ‖d‖ ≤ K·Z, in L² over time and in Lᵖ over a space of dimension n, for p = 2n/(n − 1).
+    pub fn embedding(&self) -> f64 {
+        let count = self.lengths.len();
+        (0..count).map(|axis| self.section(axis).powf((count as f64).recip())).product()
     }
 
     fn sample_height(&self, problem: &dyn Problem, whole: &Region) -> f64 {
         let at = |[start, end]: [f64; 2], n: usize| {
-            start + (end - start) * [0.0, 0.173, 0.419, 0.737, 1.0][n % 5]
+            let share = [0.0, 0.173, 0.419, 0.737, 1.0][n % 5];
+            (1.0 - share) * start + share * end
         };
         let count = 5_usize.pow(problem.dimension() as u32);
         let points =
@@ -102,6 +128,14 @@ impl Constants {
         };
         let rate = 1.0 / self.final_time + self.least_rate();
         let response = size(Field::Source, &inner) / (rate + self.largest_coefficients[1]);
-        size(Field::Initial, &inner).max(size(Field::Dirichlet, &outer)).max(response)
+        let of_flux = |&face: &Face| {
+            let plane = whole.space[face.axis][usize::from(face.upper)];
+            let on_face: Vec<Point> =
+                outer.iter().copied().filter(|x| x[face.axis] == plane).collect();
+            size(Field::Flux(face), &on_face)
+                / (self.lengths[face.axis] * (rate + self.largest_coefficients[1]))
+        };
+        let given = size(Field::Initial, &inner).max(size(Field::Dirichlet, &outer));
+        problem.neumann_faces().iter().map(of_flux).fold(given.max(response), f64::max)
     }
 }

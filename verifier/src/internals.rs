@@ -30,8 +30,9 @@ pub struct Matrices([CellMatrices; 2]);
 impl<'a> Elements<'a> {
     pub fn new(problem: &'a dyn Problem, mesh: Mesh, degree: usize) -> Result<Self> {
         let mesh = Arc::new(mesh);
-        let domain = Domain { mesh: &mesh, patches: &mesh.whole_cells(), times: &[0.0; 2] };
-        let quadrature = Arc::new(Quadrature::new(&domain, &[], [degree + 2, 1])?);
+        let (patches, within) = (&mesh.whole_cells(), problem.domain());
+        let domain = Domain { mesh: &mesh, patches, times: &[0.0; 2], within, effort: 0.0 };
+        let quadrature = Arc::new(Quadrature::plain(&domain, [degree + 2, 1]));
         let space = Space::lagrange(&mesh, degree);
         Ok(Self {
             basis: Basis::new(&space, &quadrature),

@@ -51,7 +51,7 @@ pub use study::{
 };
 pub use study::{
     Discretisation, Indicators, Indices, Observer, Options, Phase, Record, Setting, Terms, Timings,
-    Verification, certify, certify_observed, mark, solve, verify, verify_observed,
+    Verification, certify, certify_observed, certify_problem, mark, solve, verify, verify_observed,
 };
 
 #[cfg(doctest)]

@@ -2,7 +2,7 @@
 
 use super::{Quantity, equation::Equation};
 use crate::Field;
-use crate::enclosure::{Extent, Minimum, Spectrum, minimise, probes, range};
+use crate::enclosure::{Extent, Interval, Minimum, Spectrum, enclosures, minimise, probes, range};
 use crate::error::{CaseErrorKind::IllPosed, Fault, Figure};
 use crate::graph::Tape;
 
@@ -13,6 +13,7 @@ pub struct Coefficients {
     diffusion: Spectrum,
     reaction: Tape,
     pub ellipticity: f64,
+    pub least_reaction: f64,
 }
 
 impl Coefficients {
@@ -29,8 +30,8 @@ impl Coefficients {
         let whole = &equation.whole;
         check_symmetry(&diffusion.entries, whole).map_err(blame(Field::Diffusion))?;
         let ellipticity = ellipticity(&diffusion, whole).map_err(blame(Field::Diffusion))?;
-        check_sign(&reaction, whole).map_err(blame(Field::Reaction))?;
-        Ok(Self { diffusion, reaction, ellipticity })
+        let least_reaction = least_reaction(&reaction, whole).map_err(blame(Field::Reaction))?;
+        Ok(Self { diffusion, reaction, ellipticity, least_reaction })
     }
 
     pub fn max_diffusion(&self, extent: &Extent) -> f64 {
@@ -98,8 +99,9 @@ fn ellipticity(spectrum: &Spectrum, whole: &Extent) -> Result<f64, String> {
     })
 }
 
-/// λ often touches zero, where intervals cannot prove its sign. So they only guide the search.
-fn check_sign(reaction: &Tape, whole: &Extent) -> Result<(), String> {
+/// A proven lower bound, unless λ is found to be negative. Where λ touches zero, intervals may
+/// leave the bound a little below that.
+fn least_reaction(reaction: &Tape, whole: &Extent) -> Result<f64, String> {
     let at = |place| range(reaction, &Extent::point(place))[0];
     let mut places = probes(reaction, whole);
     let tolerance =
@@ -109,7 +111,7 @@ fn check_sign(reaction: &Tape, whole: &Extent) -> Result<(), String> {
             || least.spent > 0.02
             || (least.seen < -tolerance && least.is_within(0.1))
     };
-    let least = minimise(reaction, whole, |part| range(reaction, part)[0].lower, enough);
+    let least = minimise(reaction, whole, |part| lower_bound(reaction, part, whole), enough);
     places.insert(0, least.place);
     match places.into_iter().find(|&place| at(place).upper < -tolerance) {
         Some(place) => {
@@ -117,6 +119,18 @@ fn check_sign(reaction: &Tape, whole: &Extent) -> Result<(), String> {
                 (Figure(at(place).upper), whole.describe(place, reaction.variables()));
             Err(format!("must not be negative, but is {value} {place}"))
         }
-        None => Ok(()),
+        None => Ok(least.proven),
     }
+}
+
+/// The better of the plain enclosure and the mean value theorem's.
+fn lower_bound(tape: &Tape, part: &Extent, whole: &Extent) -> f64 {
+    let centre = part.at([0.5; 4]);
+    let offsets = std::array::from_fn(|axis| {
+        let offset = Interval::from(part.0[axis]) - Interval::exactly(centre[axis]);
+        [offset.lower, offset.upper]
+    });
+    let enclosure = enclosures(tape, part, whole, &[Extent(offsets)], 1).swap_remove(0);
+    let change = Interval::UNIT * Interval::exactly(enclosure.coefficients[0][0]);
+    enclosure.range[0].max((range(tape, &Extent::point(centre))[0] + change).lower)
 }

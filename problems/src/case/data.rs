@@ -79,6 +79,10 @@ impl Problem for Data {
         self.coefficients.max_diffusion(&region.into())
     }
 
+    fn least_reaction(&self) -> f64 {
+        self.coefficients.least_reaction
+    }
+
     fn max_reaction(&self, region: &Region) -> f64 {
         self.coefficients.max_reaction(&region.into())
     }

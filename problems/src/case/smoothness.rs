@@ -61,7 +61,11 @@ fn check_boundary(equation: &mut Equation, entry: &Entry) -> Result<(), Fault> {
     let formula =
         equation.formula(|equation| equation.recipe(Quantity::Data(Field::Dirichlet)), None);
     for face in equation.dirichlet_faces() {
-        if let Some(place) = find_jump(&formula, &equation.whole.face(face)) {
+        let extent = equation.whole.face(face);
+        // The search may take rounding at a kink for a jump.
+        if let Some(place) =
+            find_jump(&formula, &extent).filter(|_| !formula.is_continuous(&extent.into()))
+        {
             let place = equation.whole.describe(place, formula.gauge.tape().variables());
             let message = format!(
                 "`dirichlet` jumps on {face} {place}. The error bounds need its derivatives along the boundary \

@@ -14,6 +14,12 @@ impl From<&Region> for Extent {
     }
 }
 
+impl From<Extent> for Region {
+    fn from(Extent([x, y, z, time]): Extent) -> Self {
+        Self { space: [x, y, z], time }
+    }
+}
+
 impl Extent {
     pub fn point(place: Place) -> Self {
         Self(place.map(|value| [value; 2]))

@@ -3,7 +3,7 @@
 //! Term k encloses dᵏ/dsᵏ F(p + sv)/k! for all points p of a region. The rules of differentiation
 //! hold at each point, and so for the enclosures.
 
-use std::f64::consts::{FRAC_2_PI, PI};
+use std::f64::consts::{FRAC_2_PI, FRAC_PI_2};
 
 use super::interval::Interval;
 use crate::expression::Function;
@@ -147,6 +147,16 @@ impl Series {
         }
         let change = &self.terms[1..];
         let mut terms = Vec::with_capacity(order + 1);
+        if let [slope] = *change {
+            // Most arguments are linear, and then each term is one product.
+            let mut power = Interval::ONE;
+            terms.push(outer[0]);
+            for &coefficient in &outer[1..] {
+                power = product(power, slope);
+                terms.push(product(coefficient, power));
+            }
+            return Self::new(terms);
+        }
         for (j, &coefficient) in outer.iter().enumerate().rev() {
             let count = if terms.is_empty() { 0 } else { terms.len() + change.len() - 1 };
             let (known, count) = (terms.len(), count.min(order - j));
@@ -164,6 +174,16 @@ impl Series {
 fn convolve(a: &[Interval], b: &[Interval], k: usize) -> Interval {
     let first = (k + 1).saturating_sub(b.len());
     Interval::dot((first..a.len().min(k + 1)).map(|j| (a[j], b[k - j])))
+}
+
+/// A product that need not be exact where it could be, and is quicker for that.
+fn product(a: Interval, b: Interval) -> Interval {
+    Interval::dot(std::iter::once((a, b)))
+}
+
+/// 1/n.
+fn reciprocal(number: usize) -> Interval {
+    Interval::around(1.0 / number as f64, 1.0 / number as f64)
 }
 
 fn whole(number: usize) -> Interval {
@@ -212,7 +232,7 @@ pub fn function_terms(function: Function, at: Interval, order: usize) -> Vec<Int
         Function::Tan => tangent_terms(value, Interval::ONE + value.power(2.0), 2.0, order),
         Function::Tanh => {
             let terms = tangent_terms(value, at.call(Function::Cosh).power(-2.0), -2.0, order);
-            terms.into_iter().enumerate().map(|(j, term)| term.intersection(tanh_cap(j))).collect()
+            terms.into_iter().zip(tanh_caps()).map(|(term, cap)| term.intersection(cap)).collect()
         }
         Function::Atan => {
             // Term j is ± sin(jθ)/(j·(1 + a²)^(j/2)), with cot θ = a.
@@ -237,15 +257,18 @@ pub fn function_terms(function: Function, at: Interval, order: usize) -> Vec<Int
 fn tangent_terms(value: Interval, slope: Interval, factor: f64, order: usize) -> Vec<Interval> {
     let (mut terms, mut slopes) = (vec![value], vec![slope]);
     for k in 1..=order {
-        terms.push(slopes[k - 1] / whole(k));
-        slopes.push(Interval::exactly(factor) * convolve(&terms, &slopes, k - 1) / whole(k));
+        terms.push(product(slopes[k - 1], reciprocal(k)));
+        slopes.push(product(
+            convolve(&terms, &slopes, k - 1),
+            Interval::exactly(factor) * reciprocal(k),
+        ));
     }
     terms
 }
 
 /// tanh is the sum of 1/(a − p) over its poles p, the odd multiples of iπ/2. So term j ≥ 1 is at
 /// most 2(2/π)^(j+1) times the sum of the odd numbers' inverse squares, which is π²/8.
-fn tanh_cap(j: usize) -> Interval {
-    let [ratio, pi] = [FRAC_2_PI, PI].map(|number| Interval::around(number, number));
-    Interval::UNIT * ratio.power(j as f64 + 1.0) * pi.power(2.0) / whole(4)
+fn tanh_caps() -> impl Iterator<Item = Interval> {
+    let [ratio, first] = [FRAC_2_PI, FRAC_PI_2].map(|number| Interval::around(number, number));
+    std::iter::successors(Some(Interval::UNIT * first), move |&cap| Some(product(cap, ratio)))
 }

@@ -173,7 +173,7 @@ mod tests {
     use crate::constants::Constants;
     use crate::element::Space;
     use crate::estimate::{Detail, Majorant, Norm, Tuning};
-    use crate::integration::{Data, Demand, Probes};
+    use crate::integration::{Accuracy, Data, Demand};
     use crate::mesh::Boundary;
     use crate::{Flux, Level, Mesh, Mu, Reconstruction, Shape};
 
@@ -192,8 +192,16 @@ mod tests {
         let mesh = Arc::new(Mesh::structured(problem.domain(), 4, shape).unwrap());
         let (constants, boundary) =
             (Constants::new(problem, None), Boundary::new(&mesh, problem).unwrap());
-        let probes = Probes { problem, constants: &constants, degree: 1, accuracy: 1e-6 };
-        let demand = Demand { probes, degrees: [2, 2], reaction_shift: 0.0 };
+        let demand = Demand {
+            problem,
+            constants: &constants,
+            degree: 1,
+            residual_degrees: [1, 1],
+            degrees: [2, 2],
+            reaction_shift: 0.0,
+            accuracy: Accuracy::of_approximation(1e-6),
+            effort: 1.0,
+        };
         let data = Data::new(demand, &mesh, &boundary, &[0.0, 1.0]).unwrap();
         let (norm, flux) = (Norm { delta: 1.0, gamma: 1.0 }, Flux::Custom(Arc::new(NoFlux)));
         let tuning =

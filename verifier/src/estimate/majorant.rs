@@ -26,7 +26,7 @@ use crate::Result;
 use crate::algebra::arrays::{add, largest};
 use crate::approximation::Slab;
 use crate::element::{Part, Space};
-use crate::integration::{Basis, Data};
+use crate::integration::{Basis, Data, Disturbance};
 use crate::quadrature::Audit;
 
 /// Beyond this range of β = α₂/α₁ the flux hardly changes.
@@ -87,8 +87,11 @@ pub(crate) struct Tuning {
 
 /// What one slab gave.
 pub(crate) struct Progress {
-    /// The bound from the start to the end of the slab.
+    /// The bound from the start to the end of the slab, as the rules compute it.
     pub bound: f64,
+    /// What the remainders of the rules add to it, and the part of that for a λ below zero.
+    pub remainder: f64,
+    pub deficit: f64,
     pub slab: MajorantTerms,
     pub accumulated: MajorantTerms,
     pub indicators: Option<Vec<f64>>,
@@ -115,6 +118,17 @@ pub(crate) struct Majorant<'a> {
     terms: MajorantTerms,
     lifted: LiftingTerms,
     drift: f64,
+    /// The integral of the theorem with the remainders of A and λ, and what those leave of R_f.
+    proven_squared: f64,
+    disturbance: Disturbance,
+}
+
+/// A slab's term, with the flux and the μ that gave it.
+struct Round {
+    total_squared: f64,
+    residuals: Residuals,
+    flux: Modes,
+    split: Split,
 }
 
 enum Maker {
@@ -157,7 +171,7 @@ impl<'a> Majorant<'a> {
             (Basis::new(space, data.quadrature()), Lifting::new(data, space, time_degree))
         });
         let (flux_basis, maker) = flux?;
-        let (initial, terms, lifted, drift) = Default::default();
+        let (initial, terms, lifted, drift, proven_squared, disturbance) = Default::default();
         Ok(Self {
             data,
             beta: tuning.beta,
@@ -171,6 +185,8 @@ impl<'a> Majorant<'a> {
             terms,
             lifted,
             drift,
+            proven_squared,
+            disturbance,
         })
     }
 
@@ -187,7 +203,8 @@ impl<'a> Majorant<'a> {
             self.initial = initial.iter().map(|(_, square)| square).sum::<f64>().sqrt()
                 + lifted.start_squared.sqrt();
         }
-        let (total_squared, residuals) = self.minimise(slab, &lifted, detail)?;
+        let Round { total_squared, mut residuals, flux, split } =
+            self.minimise(slab, &lifted, detail)?;
         let terms = MajorantTerms {
             flux_squared: residuals.flux_squared,
             balance_squared: residuals.balance_squared,
@@ -206,6 +223,13 @@ impl<'a> Majorant<'a> {
             self.negligible = more * (more + 2.0 * residuals.remaining_squared.sqrt());
         }
 
+        let mut disturbance = self.disturbance;
+        self.pair(slab, &flux).prove(&mut residuals, split, &mut disturbance)?;
+        self.proven_squared += self.weigh(&residuals, &lifted).0;
+        self.disturbance = disturbance;
+        let (bound, [remainder, deficit]) =
+            (self.bound(self.terms.total_squared), self.remainders(slab.step));
+
         let (slow, mut guides) = residuals.slow.unwrap_or_default();
         let [gradient, reaction] = self.tuning.norm.weights();
         let lifting = lifted.gradient_squared / gradient + lifted.reaction_squared / reaction;
@@ -215,7 +239,9 @@ impl<'a> Majorant<'a> {
             initial.into_iter().for_each(|(cell, square)| guides[cell][3] += square);
         }
         Ok(Progress {
-            bound: self.bound(),
+            bound,
+            remainder,
+            deficit,
             slab: terms,
             accumulated: self.terms,
             indicators: residuals.indicators,
@@ -225,9 +251,20 @@ impl<'a> Majorant<'a> {
         })
     }
 
-    fn bound(&self) -> f64 {
+    /// What the remainders add to the bound, and the part of that for a λ below zero.
+    fn remainders(&self, step: usize) -> [f64; 2] {
+        let (constants, proven) = (self.data.constants(), self.bound(self.proven_squared));
+        let disturbed = self.disturbance.effect(constants) + self.data.defects[step];
+        let values = self.data.times()[step + 1].sqrt() * (proven + disturbed)
+            + self.lifted.value_squared.sqrt();
+        let deficit = constants.deficit_cost().map_or(0.0, |cost| cost * values);
+        [(proven - self.bound(self.terms.total_squared)).max(0.0) + disturbed + deficit, deficit]
+    }
+
+    /// The bound, if the integral of the theorem is `total_squared`.
+    fn bound(&self, total_squared: f64) -> f64 {
         let (mut inner, mut outer) =
-            (self.initial.powi(2) + self.terms.total_squared, self.lifted.final_squared);
+            (self.initial.powi(2) + total_squared, self.lifted.final_squared);
         let lifted = [self.lifted.gradient_squared, self.lifted.reaction_squared];
         for (weight, square) in self.tuning.norm.weights().into_iter().zip(lifted) {
             inner += square / weight;
@@ -249,39 +286,37 @@ impl<'a> Majorant<'a> {
     }
 
     /// Fits y and μ to β, and β to them, in turns. Every round gives a true bound.
-    fn minimise(
-        &mut self,
-        slab: &Slab,
-        lifted: &LiftingTerms,
-        detail: Detail,
-    ) -> Result<(f64, Residuals)> {
-        let mut best = (f64::NAN, Residuals::default());
-        for round in 0..MOST_ROUNDS {
+    fn minimise(&mut self, slab: &Slab, lifted: &LiftingTerms, detail: Detail) -> Result<Round> {
+        let mut best: Option<Round> = None;
+        let mut rounds = 0;
+        loop {
             let weighting = self.weighting(slab.step);
-            let flux = self.flux(slab, weighting)?;
-            let pair = Pair {
-                data: self.data,
-                basis: &self.basis,
-                slab,
-                flux_basis: &self.flux_basis,
-                flux: &flux,
-            };
-            let residuals = pair.residuals(weighting.split, detail)?;
-            let (total, beta) = self.weigh(&residuals, lifted);
-            let has_gained = round == 0 || total < (1.0 - 1e-5) * best.0;
-            if round == 0 || total < best.0 {
-                best = (total, residuals);
-            }
+            let (flux, split) = (self.flux(slab, weighting)?, weighting.split);
+            let residuals = self.pair(slab, &flux).residuals(split, detail)?;
+            let (total_squared, beta) = self.weigh(&residuals, lifted);
+            let has_gained =
+                best.as_ref().is_none_or(|old| total_squared < (1.0 - 1e-5) * old.total_squared);
+            let better = best.filter(|old| old.total_squared <= total_squared).unwrap_or(Round {
+                total_squared,
+                residuals,
+                flux,
+                split,
+            });
             self.beta = beta;
             let flux_is_off = matches!(&self.maker, Maker::Optimal(minimiser) if minimiser.weighting().is_some_and(|old| self.is_off(old.beta)));
             let mu_is_off = self.tuning.mu == Mu::Optimal
                 && self.data.medium.has_reaction()
                 && self.is_off(weighting.beta);
-            if !(has_gained && (flux_is_off || mu_is_off)) {
-                break;
+            rounds += 1;
+            if rounds == MOST_ROUNDS || !(has_gained && (flux_is_off || mu_is_off)) {
+                return Ok(better);
             }
+            best = Some(better);
         }
-        Ok(best)
+    }
+
+    fn pair<'p>(&'p self, slab: &'p Slab, flux: &'p Modes) -> Pair<'p> {
+        Pair { data: self.data, basis: &self.basis, slab, flux_basis: &self.flux_basis, flux }
     }
 
     /// A slab's term with the best α's, and their β.
@@ -307,7 +342,7 @@ impl<'a> Majorant<'a> {
     fn weighting(&self, step: usize) -> Weighting {
         let (Norm { delta, gamma }, beta) = (self.tuning.norm, self.beta);
         let remaining = (1.0 + 1.0 / beta) / delta * self.data.constants().reach().powi(2);
-        // μ̂ divides by λ + γ/price, and the rule was tested for no smaller a shift than this.
+        // μ̂ divides by λ + γ/price, and the rule was fitted to no smaller a shift than this.
         let price = remaining.min(gamma / self.data.demand.reaction_shift);
         let time = self.data.times()[step] + 0.5 * self.data.quadrature().duration(step);
         Weighting {

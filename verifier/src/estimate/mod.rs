@@ -3,27 +3,30 @@
 mod balance;
 mod bracket;
 mod cellwise;
+mod excess;
 mod flux;
 mod lifting;
 mod majorant;
-mod margin;
 mod minorant;
 mod norm;
+mod remainders;
 mod residuals;
+mod rounding;
 mod split;
 mod true_error;
 
 pub use bracket::Bracket;
 pub(crate) use bracket::{Enclosure, Goal, bracket};
 pub use flux::{Flux, Reconstruction};
+pub(crate) use lifting::discontinuity;
 pub use majorant::MajorantTerms;
 pub(crate) use majorant::{Majorant, Tuning};
-pub(crate) use margin::{Margin, UNDERFLOW};
 pub use minorant::MinorantNorm;
 pub(crate) use minorant::{Lower, minorant};
 pub use norm::ErrorTerms;
 pub(crate) use norm::Norm;
 pub(crate) use residuals::Detail;
+pub(crate) use rounding::{Rounding, UNDERFLOW};
 pub use split::Mu;
 pub(crate) use true_error::TrueError;
 

@@ -11,8 +11,9 @@ use crate::algebra::arrays::add_all;
 use crate::algebra::{Factor, Scratch};
 use crate::approximation::Slab;
 use crate::integration::{Basis, Data, Local, Moment};
+use crate::quadrature::Squares;
 
-#[derive(Clone, Default)]
+#[derive(Default)]
 pub(super) struct Residuals {
     /// ∫ ‖R_d‖²_{A⁻¹} dt.
     pub flux_squared: f64,
@@ -29,6 +30,8 @@ pub(super) struct Residuals {
     /// If no face is Dirichlet, a bound of ∫ |∫(1 − μ)R_f + ∫R_b| dt / √|Ω|.
     pub drift: f64,
     pub indicators: Option<Vec<f64>>,
+    /// R_f² on each piece and span, if λ varies.
+    pub balance_squares: Option<Squares>,
     /// For [`Detail::Cellwise`]: the norms of the slow modes alone, and where they lie.
     pub slow: Option<(Box<Self>, Vec<Guide>)>,
 }
@@ -62,6 +65,8 @@ struct Sums {
     remaining: f64,
     /// ∫ (1 − μ)R_f at each instant.
     totals: Vec<f64>,
+    /// ∫ R_f² on each piece, span by span.
+    pieces: Vec<Scratch>,
     cells: Vec<(usize, f64)>,
     tally: Option<Tally>,
     cell_sums: Option<CellSums>,
@@ -89,6 +94,9 @@ impl Pair<'_> {
             balance_squared: sum(&|sums| sums.balance),
             absorbed_squared: sum(&|sums| sums.absorbed),
             remaining_squared: sum(&|sums| sums.remaining),
+            balance_squares: data.varying.reaction.then(|| {
+                Squares::new(data.quadrature(), step, batches.iter().map(|sums| &sums.pieces))
+            }),
             ..Residuals::default()
         };
         let totals = (0..moments.len()).map(|k| sum(&|sums| sums.totals[k]));
@@ -182,8 +190,16 @@ impl Pair<'_> {
             sums.tally = Some(Tally::new(local, data.mesh().dimension(), slow_modes));
         }
         let mut factors: Option<[Factor; 3]> = None;
-        for moment in moments {
+        let mut square = data.varying.reaction.then(|| local.zeros());
+        for (moment, count) in moments.iter().zip(1..) {
             let reaction = balance.set(&mut residual, moment)?;
+            if let Some(square) = &mut square {
+                Factor::ONE.add_product(square, moment.instant.weight, &residual, &residual);
+                if count % data.quadrature().points[1] == 0 {
+                    sums.pieces.push(local.cell_integrals(square));
+                    square.fill(0.0);
+                }
+            }
             let [absorbed, kept, kept_squared] = match &mut factors {
                 Some(factors) if data.medium.is_steady() => factors,
                 stale => {

@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::algebra::Factor;
+use crate::integration::{Remainders, Weight};
 use crate::{Error, Result};
 
 /// How much of the residual R_f the reaction term absorbs.
@@ -32,11 +33,12 @@ impl Split {
     /// μ²/λ and 1 − μ.
     pub fn weights(self, reaction: &Factor) -> Result<[Factor; 2]> {
         let Self { gamma, price, .. } = self;
+        let share = |lambda: f64| 1.0 / (gamma + price * lambda.max(0.0));
         match self.mu {
             Mu::Zero => Ok([Factor::Constant(0.0), Factor::ONE]),
             Mu::Optimal => Ok([
-                reaction.map(|lambda| lambda * (price / (gamma + price * lambda)).powi(2)),
-                reaction.map(|lambda| gamma / (gamma + price * lambda)),
+                reaction.map(|lambda| lambda.max(0.0) * (price * share(lambda)).powi(2)),
+                reaction.map(|lambda| gamma * share(lambda)),
             ]),
             Mu::One if reaction.all(|lambda| lambda > 0.0) => {
                 Ok([reaction.map(f64::recip), Factor::Constant(0.0)])
@@ -45,5 +47,18 @@ impl Split {
                 Err(Error::Options("μ = 1 needs a reaction that is positive everywhere".into()))
             }
         }
+    }
+
+    /// Bounds of the same two weights on a leaf, unless they may be infinite.
+    pub fn bounds(self, leaf: &Remainders) -> Option<[Weight; 2]> {
+        let weights = match self.mu {
+            Mu::Zero => [Weight::default(), Weight { size: 1.0, ..Weight::default() }],
+            Mu::Optimal => leaf.weights(self.gamma / self.price),
+            Mu::One => leaf.weights(0.0),
+        };
+        weights
+            .iter()
+            .all(|weight| (weight.size + weight.distance.total).is_finite())
+            .then_some(weights)
     }
 }

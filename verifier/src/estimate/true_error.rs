@@ -1,4 +1,4 @@
-//! The true error u − v, by a rule of its own that is tested on u.
+//! The true error u − v, by a rule of its own that is fitted to u.
 
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ use super::norm::measure;
 use crate::Result;
 use crate::approximation::Slab;
 use crate::element::Space;
-use crate::integration::{Basis, Demand, Medium, Probes, Sampled};
-use crate::quadrature::{Audit, Domain, Quadrature};
+use crate::integration::{Basis, Demand, Exact, Medium, Sampled};
+use crate::quadrature::{Audit, Quadrature};
 
 pub(crate) struct TrueError<'a> {
     basis: Basis,
@@ -25,15 +25,13 @@ impl<'a> TrueError<'a> {
         space: &Arc<Space>,
         times: &[f64],
     ) -> Result<Self> {
-        // What the rule misses enters a norm by its square, so a looser test will do.
-        let probes = Probes { accuracy: 10.0 * demand.probes.accuracy, ..demand.probes };
-        let mut tests = probes.coefficients(None);
-        tests.extend(probes.exact(exact));
-        let domain = Domain { mesh: &space.mesh, patches: &space.mesh.whole_cells(), times };
-        let quadrature = Arc::new(Quadrature::new(&domain, &tests, demand.least_points())?);
+        let cells = space.mesh.whole_cells();
+        let domain = demand.domain(&space.mesh, &cells, times);
+        let (quadrature, _) =
+            Quadrature::fitted(&domain, &Exact { demand, exact }, demand.least_points())?;
         Ok(Self {
             basis: Basis::new(space, &quadrature),
-            medium: Medium::new(probes.problem, &quadrature)?,
+            medium: Medium::new(demand.problem, &quadrature)?,
             exact: Sampled::new("exact", exact, &quadrature),
         })
     }

@@ -1,39 +1,18 @@
-//! All data of a problem on a mesh, at the points of rules that were tested on it.
+//! All data of a problem on a mesh, at the points of rules that were fitted to it.
 
 use std::sync::Arc;
 
-use heatproof_problems::{Face, Field, Problem};
+use heatproof_problems::{Face, Field, Point, Problem};
 
-use super::{Basis, Medium, Probes, Sampled, Tangential, values_at};
+use super::integrands::NOISE;
+use super::{Basis, Datum, Demand, Interior, Medium, Remainders, Sampled, Tangential};
+use super::{defects, values_at};
 use crate::Result;
+use crate::algebra::arrays::add;
 use crate::constants::Constants;
-use crate::element::{Part, Space};
-use crate::mesh::{Boundary, Mesh};
-use crate::quadrature::{Audit, Domain, Instant, Quadrature};
-
-/// What the rules must be able to do.
-#[derive(Clone, Copy)]
-pub(crate) struct Demand<'a> {
-    pub probes: Probes<'a>,
-    /// The highest degrees, in space and in time, of the functions whose squares are integrated.
-    pub degrees: [usize; 2],
-    /// The least number that is added to λ before dividing by it.
-    pub reaction_shift: f64,
-}
-
-impl Demand<'_> {
-    /// Whether A or λ varies in space, and whether λ varies in time.
-    pub fn variable_coefficients(&self) -> [bool; 2] {
-        let [diffusion, reaction] =
-            [Field::Diffusion, Field::Reaction].map(|field| self.probes.problem.field(field));
-        [diffusion.varies_in_space() || reaction.varies_in_space(), reaction.varies_in_time()]
-    }
-
-    /// The fewest Gauss points in space and in time. A variable coefficient takes one more.
-    pub fn least_points(&self) -> [usize; 2] {
-        [0, 1].map(|k| self.degrees[k] + 1 + usize::from(self.variable_coefficients()[k]))
-    }
-}
+use crate::element::Part;
+use crate::mesh::{Boundary, Mesh, onto_faces};
+use crate::quadrature::{Audit, Domain, Leaf, Quadrature};
 
 pub(crate) struct Data<'a> {
     pub demand: Demand<'a>,
@@ -43,7 +22,24 @@ pub(crate) struct Data<'a> {
     pub fluxes: Vec<(Face, Sampled<'a>)>,
     pub initial: Sampled<'a>,
     pub dirichlet: Vec<Tangential<'a>>,
+    /// What the rule over the cells misses of f, A and λ.
+    pub leaves: Vec<Leaf<Remainders>>,
+    pub varying: Varying,
+    /// How far the remainders of f, g and φ can move u, up to the end of each step.
+    pub defects: Vec<f64>,
     pub audit: Audit,
+}
+
+/// Which coefficients have a remainder on any leaf.
+pub(crate) struct Varying {
+    pub diffusion: bool,
+    pub reaction: bool,
+}
+
+impl Varying {
+    pub fn any(&self) -> bool {
+        self.diffusion || self.reaction
+    }
 }
 
 impl<'a> Data<'a> {
@@ -53,64 +49,60 @@ impl<'a> Data<'a> {
         boundary: &'a Boundary,
         times: &[f64],
     ) -> Result<Self> {
-        let (probes, problem, least) =
-            (demand.probes, demand.probes.problem, demand.least_points());
-        let cells = mesh.whole_cells();
-        let sample = |field: Field,
-                      domain: Domain,
-                      tests: Vec<_>,
-                      least: [usize; 2]|
-         -> Result<Sampled<'a>> {
-            let quadrature = Arc::new(Quadrature::new(&domain, &tests, least)?);
-            Ok(Sampled::new(field, problem.field(field), &quadrature))
-        };
-        let mut tests = probes.coefficients(Some(demand.reaction_shift));
-        tests.extend(probes.source());
-        let (source, initial) = rayon::join(
-            || sample(Field::Source, Domain { mesh, patches: &cells, times }, tests, least),
-            || {
-                let domain = Domain { mesh, patches: &cells, times: &[0.0; 2] };
-                sample(
-                    Field::Initial,
-                    domain,
-                    Vec::from_iter(probes.initial()),
-                    [demand.degrees[0] + 1, 1],
-                )
-            },
-        );
-        let (source, initial) = (source?, initial?);
-        let fluxes = (boundary.neumann.iter())
-            .map(|(face, patches)| {
-                let tests = Vec::from_iter(probes.flux(*face));
-                Ok((
-                    *face,
-                    sample(Field::Flux(*face), Domain { mesh, patches, times }, tests, least)?,
-                ))
-            })
-            .collect::<Result<Vec<_>>>()?;
+        let (problem, constants) = (demand.problem, demand.constants);
+        let patches = mesh.whole_cells();
+        let cells = demand.domain(mesh, &patches, times);
+        let noise = NOISE * constants.height * constants.volume.sqrt();
+        let (initial, initial_norm) = datum(
+            Datum { demand, field: Field::Initial, negligible: noise },
+            &Domain { times: &[0.0; 2], ..cells },
+        )?;
+        let (source, leaves) =
+            interior(Interior { demand, negligible: initial.quadrature.allowed }, &cells)?;
+        let mut defects = defects::of_source(constants, &source.quadrature, &leaves);
+        defects.iter_mut().for_each(|defect| *defect += initial_norm[0]);
+        let mut fluxes = Vec::new();
+        for (face, patches) in &boundary.neumann {
+            let (flux, norms) = datum(
+                Datum { demand, field: Field::Flux(*face), negligible: source.quadrature.allowed },
+                &Domain { patches, ..cells },
+            )?;
+            add(&mut defects, 2.0 * constants.section(face.axis), &norms);
+            fluxes.push((*face, flux));
+        }
 
         let mut audit = Audit::default();
-        for sampled in fluxes.iter().map(|(_, flux)| flux).chain([&source, &initial]) {
-            audit.merge(&sampled.quadrature.audit);
+        for sampled in [&source, &initial].into_iter().chain(fluxes.iter().map(|(_, flux)| flux)) {
+            audit.merge(&sampled.audit);
         }
+        let proven = || leaves.iter().map(|leaf| &leaf.proven);
+        let varying = Varying {
+            diffusion: proven().any(|own| own.diffusion.total + own.inverse_diffusion.total > 0.0),
+            reaction: proven().any(|own| !own.has_constant_reaction() || own.deficit() > 0.0),
+        };
+        let (medium, dirichlet) =
+            (Medium::new(problem, &source.quadrature)?, Tangential::all(problem));
         Ok(Self {
             demand,
             boundary,
-            medium: Medium::new(problem, &source.quadrature)?,
+            medium,
             source,
             fluxes,
             initial,
-            dirichlet: Tangential::all(problem),
+            dirichlet,
+            leaves,
+            varying,
+            defects,
             audit,
         })
     }
 
     pub fn problem(&self) -> &'a dyn Problem {
-        self.demand.probes.problem
+        self.demand.problem
     }
 
     pub fn constants(&self) -> &'a Constants {
-        self.demand.probes.constants
+        self.demand.constants
     }
 
     /// The rule over the cells.
@@ -136,84 +128,37 @@ impl<'a> Data<'a> {
         Ok(moments)
     }
 
-    /// A field's values at some points.
-    pub fn values(
-        &self,
-        field: Field,
-        points: &[heatproof_problems::Point],
-        time: f64,
-    ) -> Result<Vec<f64>> {
-        values_at(&field, self.problem().field(field), points, time, self.mesh().dimension())
+    /// A field's values at some nodes. Those of boundary data lie on their faces exactly.
+    pub fn values(&self, field: Field, nodes: &[Point], time: f64) -> Result<Vec<f64>> {
+        let domain = if field == Field::Initial { &[] } else { self.problem().domain() };
+        let points: Vec<Point> = nodes.iter().map(|&node| onto_faces(node, domain)).collect();
+        values_at(&field, self.problem().field(field), &points, time, self.mesh().dimension())
     }
 }
 
-/// A time, and its weight in each of several sums.
-pub(crate) struct Weighted {
-    pub time: f64,
-    pub weights: Vec<f64>,
+/// f on the rule over the cells, and what that rule misses.
+fn interior<'a>(
+    integrand: Interior<'a>,
+    cells: &Domain,
+) -> Result<(Sampled<'a>, Vec<Leaf<Remainders>>)> {
+    let demand = integrand.demand;
+    let (quadrature, mut leaves) = Quadrature::fitted(cells, &integrand, demand.least_points())?;
+    let mut source = Sampled::new(Field::Source, demand.problem.field(Field::Source), &quadrature);
+    source.require_square_integrable(&mut leaves, 0, 0..1)?;
+    source.require_bounded(&mut leaves, 1, Field::Diffusion);
+    source.require_bounded(&mut leaves, 3, Field::Reaction);
+    let proven =
+        leaves.iter().map(|leaf| leaf.with(integrand.remainders(&leaf.proven, quadrature.points)));
+    Ok((source, proven.collect()))
 }
 
-impl Weighted {
-    /// The instant's part in the integrals against test functions with these values.
-    pub fn new(instant: &Instant, mut values: Vec<f64>) -> Self {
-        values.iter_mut().for_each(|value| *value *= instant.weight);
-        Self { time: instant.time, weights: values }
-    }
-}
-
-/// The load ∫ fη + ∫ gη on a Lagrange space.
-pub(crate) struct Loads<'a> {
-    data: &'a Data<'a>,
-    pub basis: Basis,
-    faces: Vec<Basis>,
-}
-
-impl<'a> Loads<'a> {
-    pub fn new(data: &'a Data<'a>, space: &Arc<Space>) -> Self {
-        let faces =
-            data.fluxes.iter().map(|(_, flux)| Basis::new(space, &flux.quadrature)).collect();
-        Self { data, basis: Basis::new(space, data.quadrature()), faces }
-    }
-
-    /// The load at one time.
-    pub fn at(&self, time: f64) -> Result<Vec<f64>> {
-        let mut load = [vec![0.0; self.basis.space.size]];
-        self.add(&mut load, |_| vec![Weighted { time, weights: vec![1.0] }])?;
-        let [load] = load;
-        Ok(load)
-    }
-
-    /// Adds the load's integrals over a step against functions of the fraction of the step.
-    pub fn add_integrals(
-        &self,
-        loads: &mut [Vec<f64>],
-        step: usize,
-        tests: impl Fn(f64) -> Vec<f64>,
-    ) -> Result<()> {
-        self.add(loads, |quadrature| {
-            quadrature
-                .instants(step)
-                .iter()
-                .map(|instant| Weighted::new(instant, tests(instant.fraction)))
-                .collect()
-        })
-    }
-
-    fn add(
-        &self,
-        loads: &mut [Vec<f64>],
-        times: impl Fn(&Quadrature) -> Vec<Weighted>,
-    ) -> Result<()> {
-        let on_faces = self.faces.iter().zip(self.data.fluxes.iter().map(|(_, flux)| flux));
-        for (basis, sampled) in on_faces.chain([(&self.basis, &self.data.source)]) {
-            let times: Vec<_> = times(&basis.quadrature)
-                .into_iter()
-                .map(|w| (sampled.at(w.time), w.weights))
-                .collect();
-            basis.accumulate(loads, |local| {
-                Ok(local.moments_of(Part::Scalar, sampled.sums(local.index, &times)?))
-            })?;
-        }
-        Ok(())
-    }
+/// φ or a g on a rule of its own, and the norm of its remainder up to the end of each step.
+fn datum<'a>(integrand: Datum<'a>, domain: &Domain) -> Result<(Sampled<'a>, Vec<f64>)> {
+    let Datum { demand, field, .. } = integrand;
+    let least =
+        [demand.degrees[0] + 1, if field == Field::Initial { 1 } else { demand.degrees[1] + 1 }];
+    let (quadrature, mut leaves) = Quadrature::fitted(domain, &integrand, least)?;
+    let mut sampled = Sampled::new(field, demand.problem.field(field), &quadrature);
+    sampled.require_square_integrable(&mut leaves, 0, 0..1)?;
+    Ok((sampled, defects::norms(&quadrature, &leaves)))
 }

@@ -129,8 +129,9 @@ impl<'a> Medium<'a> {
                 values(batch).map(Factor::new)
             })?)
         };
-        let has_reaction =
-            !matches!(&reaction, Reaction::Steady(values) if values.iter().all(Factor::is_zero));
+        // One that varies may be zero at every point of the rule, and not between them.
+        let has_reaction = formula.varies_in_space()
+            || !matches!(&reaction, Reaction::Steady(values) if values[0].is_zero());
         Ok(Self { quadrature: quadrature.clone(), diffusion, reaction, has_reaction })
     }
 

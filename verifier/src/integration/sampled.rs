@@ -7,13 +7,15 @@ use heatproof_problems::{Formula, Point, Region, Stage};
 use crate::algebra::Scratch;
 use crate::algebra::arrays::{add, dot};
 use crate::parallel;
-use crate::quadrature::{Instant, Quadrature, legendre, place};
+use crate::quadrature::{Audit, Instant, Quadrature, legendre, place};
 use crate::{Error, Result};
 
 pub(crate) struct Sampled<'a> {
     pub formula: &'a dyn Formula,
     pub quadrature: Arc<Quadrature>,
-    name: String,
+    /// That of the rule, with what could not be enclosed on it.
+    pub audit: Audit,
+    pub(super) name: String,
     stages: Vec<Stage>,
     /// Whether it divides by zero, or the like, anywhere. If not, only an overflow is left, and
     /// that shows in the results.
@@ -47,6 +49,7 @@ impl<'a> Sampled<'a> {
         let may_be_singular = formula.roughness(&whole).singularities > 0;
         Self {
             may_be_singular,
+            audit: quadrature.audit.clone(),
             formula,
             quadrature: quadrature.clone(),
             name: name.to_string(),

@@ -1,7 +1,7 @@
 //! u_D and its derivatives on a part of the boundary, without those across it. They are not
 //! needed, and may be infinite, as that of √x is at x = 0.
 
-use heatproof_problems::{Field, Formula, Point, Problem, Region, Roughness, Stage};
+use heatproof_problems::{Enclosure, Field, Formula, Point, Problem, Region, Roughness, Stage};
 
 use crate::mesh::{Mesh, Patch};
 
@@ -19,8 +19,8 @@ impl<'a> Tangential<'a> {
     }
 
     /// Which of them serves a patch.
-    pub fn kind(mesh: &Mesh, patch: Patch) -> usize {
-        let bounds = mesh.bounds(patch);
+    pub fn kind(mesh: &Mesh, patch: Patch, domain: &[[f64; 2]]) -> usize {
+        let bounds = mesh.bounds_within(patch, domain);
         (0..mesh.dimension())
             .map(|axis| usize::from(bounds[axis][0] == bounds[axis][1]) << axis)
             .sum()
@@ -62,6 +62,20 @@ impl Formula for Tangential<'_> {
 
     fn roughness(&self, region: &Region) -> Roughness {
         self.whole.roughness(region)
+    }
+
+    fn enclose(
+        &self,
+        region: &Region,
+        directions: &[Region],
+        order: usize,
+    ) -> Option<Vec<Enclosure>> {
+        let mut enclosures = self.whole.enclose(region, directions, order)?;
+        for axis in (0..3).filter(|axis| self.across >> axis & 1 == 1) {
+            enclosures[1 + axis] = Enclosure::of_range([0.0; 2]);
+            enclosures[1 + axis].coefficients = vec![vec![0.0; order]; directions.len()];
+        }
+        Some(enclosures)
     }
 
     fn evaluate(&self, points: &[Point], time: f64) -> Vec<f64> {

@@ -1,8 +1,8 @@
 //! Which of a mesh's facets carry which boundary condition.
 
-use heatproof_problems::{Face, Problem};
+use heatproof_problems::{Face, Point, Problem};
 
-use super::{Mesh, Patch};
+use super::{Bounds, Mesh, Patch};
 use crate::{Error, Result};
 
 /// The boundary facets of a mesh that fits a problem.
@@ -22,12 +22,8 @@ impl Boundary {
             let (ours, theirs) = (mesh.dimension(), domain.len());
             return Err(Error::Mesh(format!("the mesh is {ours}D, but the case is {theirs}D")));
         }
-        let slack = |axis: usize| {
-            let [start, end] = domain[axis];
-            1e-12 * (end - start) + 4.0 * f64::EPSILON * start.abs().max(end.abs())
-        };
         for (axis, &[start, end]) in domain.iter().enumerate() {
-            let inside = start - slack(axis)..=end + slack(axis);
+            let inside = start - slack([start, end])..=end + slack([start, end]);
             if let Some(vertex) = mesh.vertices().iter().find(|v| !inside.contains(&v[axis])) {
                 return Err(Error::Mesh(format!(
                     "the mesh does not fit the case: the vertex {:?} lies outside the box {domain:?}",
@@ -35,15 +31,7 @@ impl Boundary {
                 )));
             }
         }
-        let face_of = |facet: Patch| {
-            let mut faces =
-                (0..domain.len()).flat_map(|axis| [false, true].map(|upper| Face { axis, upper }));
-            faces.find(|face| {
-                let plane = domain[face.axis][usize::from(face.upper)];
-                mesh.points_of(facet)
-                    .all(|point| (point[face.axis] - plane).abs() <= slack(face.axis))
-            })
-        };
+        let face_of = |facet| (0..domain.len()).find_map(|axis| mesh.face_of(facet, domain, axis));
 
         let (mut dirichlet, mut inner) = (Vec::new(), Vec::new());
         let mut neumann: Vec<_> =
@@ -62,5 +50,45 @@ impl Boundary {
             }
         }
         Ok(Self { dirichlet, inner, neumann })
+    }
+}
+
+/// How far rounding may leave a mesh from an end of a side of the box.
+fn slack([start, end]: [f64; 2]) -> f64 {
+    1e-12 * (end - start) + 4.0 * f64::EPSILON * start.abs().max(end.abs())
+}
+
+/// A boundary node, exactly on the faces that it misses by rounding.
+pub(crate) fn onto_faces(mut point: Point, domain: &[[f64; 2]]) -> Point {
+    for (x, side) in point.iter_mut().zip(domain) {
+        *x = side.iter().copied().find(|end| (*x - end).abs() <= slack(*side)).unwrap_or(*x);
+    }
+    point
+}
+
+impl Mesh {
+    /// The face across `axis` that holds a patch.
+    fn face_of(&self, patch: Patch, domain: &[[f64; 2]], axis: usize) -> Option<Face> {
+        let holds = |&upper: &bool, within: f64| {
+            let plane = domain[axis][usize::from(upper)];
+            self.points_of(patch).all(|point| (point[axis] - plane).abs() <= within)
+        };
+        let upper = [false, true].into_iter().find(|upper| holds(upper, slack(domain[axis])))?;
+        // A whole cell may be thinner than the slack.
+        let [start, end] = self.bounds(Patch { entity: self.reference.whole(), ..patch })[axis];
+        holds(&upper, 0.5 * (end - start)).then_some(Face { axis, upper })
+    }
+
+    /// The least box around a patch, within `domain` and exactly on any face that holds the patch.
+    pub(crate) fn bounds_within(&self, patch: Patch, domain: &[[f64; 2]]) -> Bounds {
+        let mut bounds = self.bounds(patch);
+        let is_cell = patch.entity == self.reference.whole();
+        for (axis, side) in domain.iter().enumerate() {
+            bounds[axis] = match (!is_cell).then(|| self.face_of(patch, domain, axis)).flatten() {
+                Some(face) => [side[usize::from(face.upper)]; 2],
+                None => bounds[axis].map(|end| end.clamp(side[0], side[1])),
+            };
+        }
+        bounds
     }
 }

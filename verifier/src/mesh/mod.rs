@@ -15,7 +15,7 @@ use heatproof_problems::Point;
 use rustc_hash::FxHashMap;
 
 pub(crate) use bisection::{Bounds, Cluster, around, bisect, enclose};
-pub(crate) use boundary::Boundary;
+pub(crate) use boundary::{Boundary, onto_faces};
 pub(crate) use geometry::Geometry;
 pub use reference::Shape;
 pub(crate) use reference::{Entity, Reference};
@@ -118,10 +118,16 @@ impl Mesh {
         1.0 / steepest.fold(0.0, f64::max)
     }
 
-    /// Where a point of the reference cell lies in `cell`.
+    /// Where a point of the reference cell lies in `cell`. It goes by the cell's own vertices,
+    /// since those of a class agree only to rounding.
     pub(crate) fn map(&self, cell: usize, local: Point) -> Point {
-        let origin = self.vertices[self.corners(cell)[0] as usize];
-        let offset = self.geometry(cell).push(local);
+        let (corners, reference) = (self.corners(cell), self.reference);
+        let origin = self.vertices[corners[0] as usize];
+        let mut offset = [0.0; 3];
+        for (axis, share) in local.iter().enumerate().take(reference.dimension) {
+            let end = self.vertices[corners[reference.vertex_along(axis)] as usize];
+            offset = std::array::from_fn(|i| offset[i] + share * (end[i] - origin[i]));
+        }
         std::array::from_fn(|i| origin[i] + offset[i])
     }
 

@@ -1,68 +1,81 @@
-//! Quadrature in space and time, chosen by testing the data.
+//! Gauss rules in space and time, with proven remainders.
 //!
-//! First [`partition`] subdivides cells and steps around narrow features. Then [`spectrum`]
-//! raises the number of Gauss points until the integrals settle.
+//! Cells are cut into pieces and steps into spans, and each pair gets a product rule. Interval
+//! arithmetic bounds the [`variation`] of the data on leaves, which are sets of such pairs, and
+//! [`adaptation`] cuts and adds points until the rule misses little.
 
+mod adaptation;
 mod audit;
+mod batch;
+mod budget;
 mod gauss;
+mod integrand;
+mod leaf;
 mod partition;
 mod piece;
-mod probe;
-mod spectrum;
+mod splitting;
+mod trial;
+mod variation;
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use heatproof_problems::{Point, Region};
-use rustc_hash::FxHashMap;
 
-use crate::mesh::{Entity, Mesh, Patch, Reference};
+use crate::mesh::{Mesh, Patch};
 use crate::{Result, limits};
-pub(crate) use audit::{Audit, yardstick};
+use adaptation::Adaptation;
+pub(crate) use audit::Audit;
+pub(crate) use batch::{Batch, Rule};
 pub(crate) use gauss::{gauss, legendre, legendre_derivative};
+pub(crate) use integrand::Integrand;
+pub(crate) use leaf::{Leaf, Squares};
 use partition::Partition;
+pub(crate) use partition::Site;
 use piece::Piece;
-pub(crate) use probe::{Channel, Probe, Role, Sample};
+pub(crate) use variation::{Distance, TIME, Variation, times};
 
-/// About so many points make a batch: enough to vectorise, few enough to stay in the cache.
-const BATCH_POINTS: usize = 768;
-
-/// The steepness up to which a few more Gauss points nearly always suffice, and those to try if
-/// they do not.
-const GENTLE: [f64; 3] = [6.0, 2.0, 0.7];
-
-/// Where to integrate: over some patches, and over steps or at one instant.
+/// Where to integrate: over some patches of one dimension, and over steps or at one instant.
 pub(crate) struct Domain<'a> {
     pub mesh: &'a Arc<Mesh>,
     pub patches: &'a [Patch],
     /// The ends of the steps. An instant is given twice.
     pub times: &'a [f64],
+    /// The case's box. No point leaves it, and a point of a face lies on that face exactly.
+    pub within: &'a [[f64; 2]],
+    /// The share of the budget of pieces that a jump along a curve may take.
+    pub effort: f64,
 }
 
 impl Domain<'_> {
-    fn is_instant(&self) -> bool {
-        self.times[0] == self.times[1]
+    fn dimension(&self) -> usize {
+        self.mesh.reference().of(self.patches[0].entity).dimension
+    }
+
+    fn steps(&self) -> usize {
+        self.times.len() - 1
     }
 
     /// The time after a number of steps, which need not be whole.
     fn time_at(&self, steps: f64) -> f64 {
-        let step = (steps as usize).min(self.times.len() - 2);
-        let (start, end) = (self.times[step], self.times[step + 1]);
-        (start + (steps - step as f64) * (end - start)).min(end)
+        let (start, end) = (self.times[steps as usize], self.times[steps.ceil() as usize]);
+        (start + steps.fract() * (end - start)).min(end)
     }
 
-    fn reference_of(&self, patch: usize) -> Reference {
-        self.mesh.reference().of(self.patches[patch].entity)
+    /// The length of a span that is given in steps. An instant has the weight 1.
+    fn duration(&self, [start, end]: [f64; 2]) -> f64 {
+        match self.times[end.ceil() as usize] - self.times[start as usize] {
+            0.0 => 1.0,
+            whole => whole * (end - start).min(1.0),
+        }
     }
 
-    fn grid(&self, patch: usize, piece: Piece, fractions: &[f64]) -> Vec<Point> {
-        let Patch { cell, entity } = self.patches[patch];
-        let local = piece.grid(self.reference_of(patch), fractions).into_iter();
-        local.map(|point| self.mesh.map(cell, self.mesh.reference().embed(entity, point))).collect()
-    }
-
-    fn place(&self, region: &Region) -> String {
-        let middle = |[start, end]: [f64; 2]| 0.5 * (start + end);
-        place(&region.space.map(middle)[..self.mesh.dimension()], middle(region.time))
+    /// The ends of all spans, in steps.
+    fn span_ends(&self, cuts: &[f64]) -> Vec<f64> {
+        let mut ends: Vec<f64> = (0..=self.steps()).map(|step| step as f64).collect();
+        ends.extend(cuts);
+        ends.sort_by(f64::total_cmp);
+        ends
     }
 }
 
@@ -70,32 +83,6 @@ impl Domain<'_> {
 pub(crate) fn place(point: &[f64], time: f64) -> String {
     let named = ["x", "y", "z"].into_iter().zip(point).chain([("t", &time)]);
     named.map(|(name, value)| format!("{name} = {}", *value as f32)).collect::<Vec<_>>().join(", ")
-}
-
-/// Points in the reference cell that lie on one of its entities.
-pub(crate) struct Rule {
-    pub entity: Entity,
-    pub points: Vec<Point>,
-}
-
-/// Cells that are integrated together by one rule. Its arrays run over the cells first: the
-/// entry of point q in cell c is at q · `cells.len()` + c.
-pub(crate) struct Batch {
-    pub rule: usize,
-    pub cells: Vec<usize>,
-    /// Batches of congruent cells share them.
-    pub weights: Arc<[f64]>,
-}
-
-impl Batch {
-    /// Where some points of the reference cell lie in the batch's cells.
-    pub fn place(&self, mesh: &Mesh, points: &[Point]) -> Vec<Point> {
-        let mut placed = Vec::with_capacity(points.len() * self.cells.len());
-        for &point in points {
-            placed.extend(self.cells.iter().map(|&cell| mesh.map(cell, point)));
-        }
-        placed
-    }
 }
 
 /// A time within a step.
@@ -112,155 +99,161 @@ pub(crate) struct Quadrature {
     pub times: Vec<f64>,
     pub rules: Vec<Rule>,
     pub batches: Vec<Batch>,
-    /// The Gauss points along each axis of a piece, and in time.
+    /// The Gauss points along each axis of a piece, and in a span.
     pub points: [usize; 2],
     pub audit: Audit,
-    cuts: Vec<f64>,
+    /// The norm that it was allowed to miss of its integrand's first need.
+    pub allowed: f64,
+    within: Vec<[f64; 2]>,
+    /// The ends of the spans, in steps.
+    span_ends: Vec<f64>,
     time_rule: Vec<(f64, f64)>,
 }
 
-impl Quadrature {
-    /// A rule for `probes` with at least `least` points along each axis and in time.
-    pub fn new(domain: &Domain, probes: &[Probe], least: [usize; 2]) -> Result<Self> {
-        let per_piece =
-            |points: usize| (points as f64).powi(domain.reference_of(0).dimension as i32);
-        limits::POINTS.check(domain.patches.len() as f64 * per_piece(least[0]))?;
-        let mut partition = Partition::new(domain, probes, GENTLE[0]);
-        let (mut points, mut tails) = spectrum::choose_points(domain, &partition, probes, least)?;
-        for gentle in &GENTLE[1..] {
-            let unsettled = tails.iter().any(|tail| !tail.is_resolved);
-            let finer = (unsettled && partition.failure.is_none())
-                .then(|| Partition::new(domain, probes, *gentle));
-            let Some(finer) = finer.filter(|finer| finer.failure.is_none()) else { break };
-            (points, tails) = spectrum::choose_points(domain, &finer, probes, least)?;
-            partition = finer;
-        }
-        limits::POINTS.check(partition.pieces().count() as f64 * per_piece(points[0]))?;
+/// A rule, and what is proven of its integrand on each leaf.
+pub(crate) type Fitted = (Arc<Quadrature>, Vec<Leaf<Vec<Variation>>>);
 
-        let mut audit = Audit::default();
-        partition.failure.iter().for_each(|failure| audit.add_failure(failure.clone()));
-        for (probe, tail) in probes.iter().zip(tails) {
-            audit.add_tail(probe, tail);
+impl Quadrature {
+    /// A rule for `integrand` with at least `least` points along each axis and in time.
+    pub fn fitted(domain: &Domain, integrand: &dyn Integrand, least: [usize; 2]) -> Result<Fitted> {
+        let check = |pieces: usize, points: usize| {
+            limits::POINTS.check(pieces as f64 * (points as f64).powi(domain.dimension() as i32))
+        };
+        check(domain.patches.len(), least[0])?;
+        let adaptation = Adaptation::new(Partition::new(domain), integrand, least);
+        let (pieces, ranges) = adaptation.partition.pieces();
+        check(pieces.len(), adaptation.points[0])?;
+
+        let mut rule = Self::new(domain, &pieces, &adaptation.partition.cuts(), adaptation.points);
+        rule.allowed = adaptation.allowed()[0].sqrt();
+        if std::env::var_os("HPD").is_some() {
+            eprintln!(
+                "{} n={:?} least={:?} leaves={} pieces={}/{} spans={}/{} allowed={:.2e} excess={:.2?}",
+                integrand.name(0),
+                rule.points,
+                least,
+                adaptation.leaves.len(),
+                pieces.len(),
+                domain.patches.len(),
+                rule.span_ends.len() - 1,
+                domain.steps(),
+                rule.allowed,
+                adaptation.outcome().iter().map(|o| o.0).collect::<Vec<_>>()
+            );
         }
-        let (rules, batches) =
-            batch(domain, partition.pieces(), |piece, own| piece.rule(own, points[0]));
-        let (mesh, times) = (domain.mesh.clone(), domain.times.to_vec());
-        Ok(Self {
-            mesh,
-            times,
-            rules,
-            batches,
-            points,
-            audit,
-            cuts: partition.cuts,
-            time_rule: gauss(points[1], 0),
-        })
+        for (need, (excess, site)) in adaptation.outcome().into_iter().enumerate() {
+            let place = rule.middle_of(&site.region);
+            rule.audit.add(&integrand.name(need), excess, &place);
+        }
+        let leaves = adaptation.leaves.into_iter().map(|leaf| {
+            let [first, last] = leaf.part.1.map(|end| rule.span_at(end));
+            let pieces = ranges[leaf.part.0].clone();
+            Leaf { site: leaf.site, pieces, spans: first..last, proven: leaf.survey }
+        });
+        let leaves = leaves.collect();
+        Ok((Arc::new(rule), leaves))
+    }
+
+    /// The Gauss rule with these points on whole patches and steps.
+    #[cfg(feature = "internals")]
+    pub fn plain(domain: &Domain, points: [usize; 2]) -> Self {
+        let pieces: Vec<_> = (0..domain.patches.len()).map(|patch| (patch, Piece::WHOLE)).collect();
+        Self::new(domain, &pieces, &[], points)
     }
 
     /// The same reference `points` in every cell, as a rule for evaluation alone.
     pub fn at_points(mesh: &Arc<Mesh>, points: &[Point]) -> Self {
-        let domain = Domain { mesh, patches: &mesh.whole_cells(), times: &[] };
-        let pieces = (0..mesh.cell_count()).map(|cell| (cell, Piece::WHOLE));
+        let domain = Domain {
+            mesh,
+            patches: &mesh.whole_cells(),
+            times: &[0.0; 2],
+            within: &[],
+            effort: 0.0,
+        };
+        let pieces: Vec<_> = (0..mesh.cell_count()).map(|cell| (cell, Piece::WHOLE)).collect();
+        let rule = |_, _| points.iter().map(|&point| (point, 0.0)).collect();
+        let (rules, batches) = batch::batch(&domain, &pieces, rule);
+        Self { rules, batches, ..Self::new(&domain, &[], &[], [1; 2]) }
+    }
+
+    fn new(domain: &Domain, pieces: &[(usize, Piece)], cuts: &[f64], points: [usize; 2]) -> Self {
         let (rules, batches) =
-            batch(&domain, pieces, |_, _| points.iter().map(|&point| (point, 0.0)).collect());
-        let (times, audit, cuts, time_rule) = Default::default();
-        Self { mesh: mesh.clone(), times, rules, batches, points: [0; 2], audit, cuts, time_rule }
+            batch::batch(domain, pieces, |piece, own| piece.rule(own, points[0]));
+        Self {
+            mesh: domain.mesh.clone(),
+            times: domain.times.to_vec(),
+            rules,
+            batches,
+            points,
+            audit: Audit::default(),
+            allowed: 0.0,
+            within: domain.within.to_vec(),
+            span_ends: domain.span_ends(cuts),
+            time_rule: gauss(points[1], 0),
+        }
     }
 
     /// Where the points of a batch lie.
     pub fn points_of(&self, batch: &Batch) -> Vec<Point> {
-        batch.place(&self.mesh, &self.rules[batch.rule].points)
+        let Rule { entity, points } = &self.rules[batch.rule];
+        let bounds = |&cell| self.mesh.bounds_within(Patch { cell, entity: *entity }, &self.within);
+        let bounds: Vec<_> = batch.cells.iter().map(bounds).collect();
+        let mut points = batch.place(&self.mesh, points);
+        for (point, bounds) in points.iter_mut().zip(bounds.iter().cycle()) {
+            *point = std::array::from_fn(|i| point[i].max(bounds[i][0]).min(bounds[i][1]));
+        }
+        points
     }
 
-    /// The length of a step.
+    /// The middle of a region, for a message.
+    pub fn middle_of(&self, region: &Region) -> String {
+        let middle = |[start, end]: [f64; 2]| start.midpoint(end);
+        place(&region.space.map(middle)[..self.mesh.dimension()], middle(region.time))
+    }
+
+    /// The length of a step. An instant has the weight 1.
     pub fn duration(&self, step: usize) -> f64 {
-        self.times[step + 1] - self.times[step]
+        Some(self.times[step + 1] - self.times[step]).filter(|&length| length > 0.0).unwrap_or(1.0)
     }
 
-    /// The rule in time on one step.
+    fn span_at(&self, steps: f64) -> usize {
+        self.span_ends.partition_point(|&end| end < steps)
+    }
+
+    /// The spans of one step.
+    pub fn spans(&self, step: usize) -> Range<usize> {
+        self.span_at(step as f64)..self.span_at((step + 1) as f64)
+    }
+
+    /// The step that holds a span.
+    pub fn step_of(&self, span: usize) -> usize {
+        self.span_ends[span] as usize
+    }
+
+    pub fn span_duration(&self, span: usize) -> f64 {
+        (self.span_ends[span + 1] - self.span_ends[span]) * self.duration(self.step_of(span))
+    }
+
+    /// The rule in time on one step, span by span.
     pub fn instants(&self, step: usize) -> Vec<Instant> {
         let (start, duration) = (self.times[step], self.duration(step));
-        let [first, last] =
-            [step, step + 1].map(|end| self.cuts.partition_point(|&cut| cut < end as f64));
-        let inner = self.cuts[first..last].iter().map(|cut| cut - step as f64);
-        let ends: Vec<f64> = [0.0].into_iter().chain(inner).chain([1.0]).collect();
-        let on = |span: &[f64]| {
-            let (from, width) = (span[0], span[1] - span[0]);
+        let on = |span: usize| {
+            let [from, to] = [span, span + 1].map(|end| self.span_ends[end] - step as f64);
             self.time_rule.iter().map(move |(s, weight)| {
-                let fraction = from + s * width;
-                Instant {
-                    fraction,
-                    time: start + fraction * duration,
-                    weight: weight * width * duration,
-                }
+                let fraction = from + s * (to - from);
+                let time = (start + fraction * duration).min(self.times[step + 1]);
+                Instant { fraction, time, weight: weight * (to - from) * duration }
             })
         };
-        ends.windows(2).flat_map(on).collect()
+        self.spans(step).flat_map(on).collect()
     }
 
-    /// The number of points in space.
-    pub fn size(&self) -> usize {
-        self.batches.iter().map(|batch| batch.weights.len()).sum()
+    pub fn piece_count(&self) -> usize {
+        self.batches.iter().map(|batch| batch.cells.len()).sum()
     }
 
     /// The number of instants in all steps.
     pub fn instant_count(&self) -> usize {
-        (self.times.len() - 1 + self.cuts.len()) * self.time_rule.len()
+        (self.span_ends.len() - 1) * self.time_rule.len()
     }
-}
-
-/// Groups pieces by rule, and by congruence where many cells are congruent.
-fn batch(
-    domain: &Domain,
-    pieces: impl Iterator<Item = (usize, Piece)>,
-    rule: impl Fn(Piece, Reference) -> Vec<(Point, f64)>,
-) -> (Vec<Rule>, Vec<Batch>) {
-    let (mesh, reference) = (domain.mesh, domain.mesh.reference());
-    let mut population = vec![0_u32; mesh.cell_count()];
-    domain.patches.iter().for_each(|patch| population[mesh.class(patch.cell) as usize] += 1);
-
-    let (mut rules, mut shares) = (Vec::new(), Vec::new());
-    let mut numbers = FxHashMap::default();
-    let mut members: Vec<(usize, u32, usize)> = pieces
-        .map(|(patch, piece)| {
-            let Patch { cell, entity } = domain.patches[patch];
-            let number = *numbers.entry((entity, piece.key())).or_insert_with(|| {
-                let (local, weights): (Vec<Point>, Vec<f64>) =
-                    rule(piece, reference.of(entity)).into_iter().unzip();
-                let points =
-                    local.into_iter().map(|point| reference.embed(entity, point)).collect();
-                rules.push(Rule { entity, points });
-                shares.push(weights);
-                rules.len() - 1
-            });
-            let class = mesh.class(cell);
-            (number, if population[class as usize] >= 16 { class } else { u32::MAX }, cell)
-        })
-        .collect();
-    members.sort_unstable();
-
-    let (mut batches, mut last_measures) = (Vec::<Batch>::new(), Vec::new());
-    for group in members.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-        let rule = group[0].0;
-        let size = (BATCH_POINTS / shares[rule].len()).clamp(16, 128).next_multiple_of(16);
-        for members in group.chunks(size) {
-            let cells: Vec<usize> = members.iter().map(|member| member.2).collect();
-            let entity = rules[rule].entity;
-            let measures: Vec<f64> =
-                cells.iter().map(|&cell| mesh.measure(Patch { cell, entity })).collect();
-            let weights = match batches
-                .last()
-                .filter(|last| last.rule == rule && measures == last_measures)
-            {
-                Some(last) => last.weights.clone(),
-                None => shares[rule]
-                    .iter()
-                    .flat_map(|share| measures.iter().map(move |m| share * m))
-                    .collect(),
-            };
-            last_measures = measures;
-            batches.push(Batch { rule, cells, weights });
-        }
-    }
-    (rules, batches)
 }

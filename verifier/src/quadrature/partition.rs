@@ -1,334 +1,393 @@
-//! Subdivides cells and time steps until no feature of the data can hide between samples.
+//! The subdivision of a domain: a tree of blocks in space, and cuts in time.
 //!
-//! Sampling cannot find a peak that it misses, so this step uses interval arithmetic. It
-//! starts from all of space and time and halves whatever is rough, along the direction that
-//! helps most. Halving a set of cells or steps is free; halving a cell or a step adds points.
+//! Halving a set of patches or of steps only narrows the enclosures. Cutting a patch or a step
+//! adds points to the rule.
 
+use std::collections::BTreeSet;
+use std::f64::consts::PI;
 use std::ops::Range;
 
-use heatproof_problems::{Region, Roughness};
-use rustc_hash::FxHashSet;
+use heatproof_problems::Region;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::piece::Piece;
-use super::{Domain, Probe};
-use crate::mesh::{Bounds, bisect, enclose};
+use super::{Domain, TIME};
+use crate::mesh::{Bounds, Patch, around, bisect, enclose};
 
-/// A jump or a singularity is fenced in to this share of a cell and step.
-const FENCE_SHARE: f64 = 1.0 / (1u64 << 32) as f64;
-/// Or to this part of the mesh's extent, below which rounding blurs where it lies.
-const FENCE_WIDTH: f64 = 1e-10;
-/// No side of a piece, and no part of a step, is cut below this. It is less than a fence, since
-/// the data beside one may be steep.
-const LEAST_WIDTH: f64 = FENCE_SHARE / 64.0;
-/// The most of a field's squared norm that may lie within such fences.
-const MOST_FENCED: f64 = 1e-5;
-/// Where a direction is frozen to try it. Data rarely switches at the golden section.
-const GOLDEN: f64 = 0.381_966_011_250_105;
+/// How far rounding may move a point within a cell or a step, as a share of its coordinates.
+const BLUR: f64 = 4.0 * f64::EPSILON;
+/// No piece is cut that is thinner than so many times that.
+pub(super) const THINNEST: f64 = 4.0;
+/// Nor one at a pole that is thinner than this, lest a Gauss point be rounded onto the pole.
+pub(super) const THINNEST_AT_POLE: f64 = 1e5;
 
 /// Some patches, or a piece of one.
 pub(super) struct Block {
     /// A range of [`Partition::order`].
     pub patches: Range<usize>,
     pub piece: Piece,
-    pub volume: f64,
     pub halves: Option<[usize; 2]>,
+    shape: Outline,
+}
+
+#[derive(Clone, Copy)]
+struct Outline {
     bounds: Bounds,
+    /// Boxes around the vectors that cross a piece along each of its axes.
+    edges: [Bounds; 3],
+    volume: f64,
+    /// Poincaré's constant of a piece, and of a whole cell.
+    poincare: [f64; 2],
 }
 
-/// A block and a span of time on which the data is gentle. Time counts in steps here.
-pub(super) struct Leaf {
-    pub block: usize,
-    pub span: [f64; 2],
-    pub fence: Option<Fence>,
+/// Where a block and a span lie, and how large their pieces and steps are.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub region: Region,
+    /// The measure of the block.
+    pub volume: f64,
+    /// C with ‖η − its mean‖ ≤ C‖∇η‖ on each piece of the block.
+    pub poincare: f64,
+    /// The same on each of its whole cells.
+    pub cell_poincare: f64,
+    edges: [Bounds; 3],
+    longest_step: f64,
+    /// The length of the span. An instant has the weight 1.
+    pub duration: f64,
+    /// That of the pieces.
+    dimension: usize,
 }
 
-/// What a leaf shuts in, if it is tiny and not gentle.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fence {
-    Jump,
-    Singularity,
+impl Site {
+    /// Whether the region has more dimensions in space than the pieces.
+    pub fn is_scattered(&self) -> bool {
+        self.region.space.iter().filter(|[start, end]| start < end).count() > self.dimension
+    }
+
+    /// How many times larger the region is than the pieces, and than the span.
+    pub fn surplus(&self) -> [f64; 2] {
+        let measure = |sides: &[[f64; 2]]| {
+            sides
+                .iter()
+                .map(|[start, end]| end - start)
+                .filter(|&width| width > 0.0)
+                .product::<f64>()
+        };
+        let in_space = if self.is_scattered() {
+            f64::INFINITY
+        } else {
+            measure(&self.region.space) / self.volume
+        };
+        [in_space, measure(&[self.region.time]) / self.duration].map(|ratio| ratio.max(1.0))
+    }
+
+    pub fn has_axis(&self, axis: usize) -> bool {
+        if axis == TIME { self.longest_step > 0.0 } else { self.edges[axis] != Bounds::default() }
+    }
+
+    /// A box around the vectors that cross a piece or a step along an axis.
+    pub fn direction(&self, axis: usize) -> Region {
+        match axis {
+            TIME => Region { space: Bounds::default(), time: [self.longest_step; 2] },
+            _ => Region { space: self.edges[axis], time: [0.0; 2] },
+        }
+    }
 }
 
-pub(super) struct Partition {
+pub(super) struct Partition<'a> {
+    pub domain: &'a Domain<'a>,
     pub order: Vec<u32>,
     pub blocks: Vec<Block>,
-    pub leaves: Vec<Leaf>,
-    /// Where steps are cut, rising.
-    pub cuts: Vec<f64>,
-    /// What could not be resolved, if anything.
-    pub failure: Option<String>,
+    /// Where steps are cut, in steps. Positive numbers are ordered as their bits are.
+    cuts: BTreeSet<u64>,
+    bounds: Vec<Bounds>,
+    /// The distinct pieces, each of which costs a table of basis functions.
+    shapes: FxHashSet<[[u64; 2]; 3]>,
+    pub piece_count: usize,
 }
 
-impl Partition {
-    /// Data counts as gentle up to the steepness `gentle`.
-    pub fn new(domain: &Domain, probes: &[Probe], gentle: f64) -> Self {
-        let bounds: Vec<Bounds> = domain.patches.iter().map(|&p| domain.mesh.bounds(p)).collect();
-        let mut failure = None;
-        // Once the budget is blown, a shallow partition still gives useful figures.
-        let mut least_widths = [LEAST_WIDTH, 1.0 / 16.0, 1.0].into_iter().peekable();
-        loop {
-            let least_width = least_widths.next().unwrap_or(1.0);
-            let mut survey = Survey::new(domain, probes, &bounds, least_width, gentle);
-            survey.visit(0, [0.0, (domain.times.len() - 1) as f64], false);
-            let exhausted = survey.exhausted();
-            let hidden = survey.hidden();
-            let mut partition = survey.partition;
-            failure = failure.or(partition.failure).or(hidden);
-            if !exhausted || least_widths.peek().is_none() {
-                partition.cuts = survey.cuts.into_iter().map(f64::from_bits).collect();
-                partition.cuts.sort_by(f64::total_cmp);
-                return Self { failure, ..partition };
+impl<'a> Partition<'a> {
+    pub fn new(domain: &'a Domain<'a>) -> Self {
+        let count = domain.patches.len();
+        let bounds = domain.patches.iter().map(|&p| domain.mesh.bounds_within(p, domain.within));
+        let (blocks, cuts, shapes) = Default::default();
+        let (order, bounds) = ((0..count as u32).collect(), bounds.collect());
+        let mut partition =
+            Self { domain, order, blocks, cuts, bounds, shapes, piece_count: count };
+        partition.add(0..count, Piece::WHOLE);
+        partition
+    }
+
+    pub fn span_count(&self) -> usize {
+        self.domain.steps() + self.cuts.len()
+    }
+
+    /// The pairs of a piece and a span.
+    pub fn pair_count(&self) -> usize {
+        self.piece_count * self.span_count()
+    }
+
+    pub fn shape_count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// The cuts within steps, rising.
+    pub fn cuts(&self) -> Vec<f64> {
+        self.cuts.iter().copied().map(f64::from_bits).collect()
+    }
+
+    /// An end of a step or a cut that exists already, near the middle of a span.
+    pub fn free_cut(&self, [start, end]: [f64; 2]) -> Option<f64> {
+        let middle = start.midpoint(end);
+        if end - start > 1.0 {
+            return Some(middle.floor());
+        }
+        let later = self.cuts.range(middle.to_bits()..end.to_bits()).next();
+        let earlier =
+            self.cuts.range(start.to_bits() + 1..).next().filter(|&&cut| cut < end.to_bits());
+        later.or(earlier).copied().map(f64::from_bits)
+    }
+
+    /// Every patch's number with each of its pieces, and the range of those that each block holds.
+    pub fn pieces(&self) -> (Vec<(usize, Piece)>, Vec<Range<usize>>) {
+        let (mut pieces, mut ranges) = (Vec::new(), vec![0..0; self.blocks.len()]);
+        self.list(0, &mut pieces, &mut ranges);
+        (pieces, ranges)
+    }
+
+    fn list(&self, block: usize, pieces: &mut Vec<(usize, Piece)>, ranges: &mut [Range<usize>]) {
+        let (Block { patches, piece, halves, .. }, first) = (&self.blocks[block], pieces.len());
+        match halves {
+            Some(halves) => halves.iter().for_each(|&half| self.list(half, pieces, ranges)),
+            None => {
+                pieces.extend(self.order[patches.clone()].iter().map(|&p| (p as usize, *piece)))
             }
+        }
+        ranges[block] = first..pieces.len();
+    }
+
+    pub fn site(&self, block: usize, span: [f64; 2]) -> Site {
+        self.site_of(self.blocks[block].shape, span)
+    }
+
+    /// One point of a site, with the edges of whole cells and steps. Each `number` gives another.
+    pub fn sample(&self, block: usize, span: [f64; 2], mut site: Site, number: usize) -> Site {
+        let at = |[start, end]: [f64; 2], prime: f64| {
+            [start + (end - start) * ((number + 1) as f64 * prime.sqrt()).fract(); 2]
+        };
+        let Region { space: [x, y, z], time } = site.region;
+        site.region = Region { space: [at(x, 2.0), at(y, 3.0), at(z, 5.0)], time: at(time, 7.0) };
+        for (axis, edge) in site.edges.iter_mut().enumerate() {
+            *edge = edge.map(|ends| ends.map(|end| end / self.blocks[block].piece.width(axis)));
+        }
+        site.longest_step /= (span[1] - span[0]).min(1.0);
+        site
+    }
+
+    /// The site that is left of one piece or one step if its side along an axis is `side`.
+    pub fn slice(&self, block: usize, span: [f64; 2], axis: usize, side: [f64; 2]) -> Site {
+        let Block { patches, piece, .. } = &self.blocks[block];
+        match axis {
+            TIME => self.site(block, side),
+            _ => self.site_of(self.outline(patches.clone(), piece.with(axis, side)), span),
         }
     }
 
-    /// Every patch's number with each of its pieces.
-    pub fn pieces(&self) -> impl Iterator<Item = (usize, Piece)> + '_ {
-        let ends = self.blocks.iter().filter(|block| block.halves.is_none());
-        ends.flat_map(|block| {
-            self.order[block.patches.clone()].iter().map(|&p| (p as usize, block.piece))
+    fn site_of(&self, outline: Outline, span: [f64; 2]) -> Site {
+        let times = &self.domain.times[span[0] as usize..=span[1].ceil() as usize];
+        let (first, last) = (times[0], times[times.len() - 1]);
+        let longest = times.windows(2).map(|ends| ends[1] - ends[0]).fold(0.0, f64::max);
+        let time = match span.map(|steps| self.domain.time_at(steps)) {
+            _ if span[1] - span[0] >= 1.0 => [first, last],
+            [start, end] => [(start - BLUR * last).max(first), (end + BLUR * last).min(last)],
+        };
+        let Outline { bounds, edges, volume, poincare: [poincare, of_cell] } = outline;
+        Site {
+            region: Region { space: bounds, time },
+            volume,
+            poincare,
+            cell_poincare: of_cell,
+            edges,
+            longest_step: longest * (span[1] - span[0]).min(1.0),
+            duration: self.domain.duration(span),
+            dimension: self.domain.dimension(),
+        }
+    }
+
+    /// The side of a block or of a span along an axis.
+    pub fn side(&self, block: usize, span: [f64; 2], axis: usize) -> [f64; 2] {
+        if axis == TIME { span } else { self.blocks[block].piece.0[axis] }
+    }
+
+    /// About how many cells or steps lie along an axis.
+    pub fn length(&self, block: usize, span: [f64; 2], axis: usize) -> f64 {
+        let ([start, end], count) =
+            (self.side(block, span, axis), self.blocks[block].patches.len());
+        match axis {
+            TIME => end - start,
+            _ => (end - start) * (count as f64).powf((self.domain.dimension() as f64).recip()),
+        }
+    }
+
+    /// Whether a cut along an axis would lie clear of rounding.
+    pub fn can_cut(&self, block: usize, span: [f64; 2], axis: usize, thinnest: f64) -> bool {
+        let Block { patches, shape, .. } = &self.blocks[block];
+        let clears = |width: f64, ends: [f64; 2]| width > thinnest * blur(ends);
+        let [start, end] = self.side(block, span, axis);
+        if axis == TIME {
+            let step = [start.floor(), end.ceil()];
+            let [first, last] = step.map(|steps| self.domain.time_at(steps));
+            return end - start > 1.0
+                || clears(end - start, step)
+                    && clears((end - start) * (last - first), [first, last]);
+        }
+        let whole = self.bounds[self.order[patches.start] as usize];
+        let moves = |i: usize| clears(largest(shape.edges[axis][i]), whole[i]);
+        patches.len() > 1 || clears(end - start, [start, end]) && (0..3).any(moves)
+    }
+
+    /// The parts of a span between the cuts `at`.
+    pub fn cut_span(&mut self, span: [f64; 2], at: &[f64]) -> Vec<[f64; 2]> {
+        self.cuts.extend(at.iter().filter(|cut| cut.fract() != 0.0).map(|cut| cut.to_bits()));
+        [&span[..1], at, &span[1..]].concat().windows(2).map(|ends| [ends[0], ends[1]]).collect()
+    }
+
+    /// The parts of a piece between the rising cuts `at`.
+    pub fn cut_piece(&mut self, mut block: usize, axis: usize, at: &[f64]) -> Vec<usize> {
+        let mut parts = Vec::new();
+        for &cut in at {
+            let (patches, piece) = (self.blocks[block].patches.clone(), self.blocks[block].piece);
+            let sides = [[piece.0[axis][0], cut], [cut, piece.0[axis][1]]];
+            let halves = sides.map(|side| self.add(patches.clone(), piece.with(axis, side)));
+            self.blocks[block].halves = Some(halves);
+            self.piece_count += 1;
+            parts.push(halves[0]);
+            block = halves[1];
+        }
+        parts.push(block);
+        parts
+    }
+
+    /// The halves that a block has, or else those of its set of patches.
+    pub fn halves(&mut self, block: usize) -> Option<[usize; 2]> {
+        let patches = self.blocks[block].patches.clone();
+        if self.blocks[block].halves.is_none() && patches.len() > 1 {
+            let cut = patches.start + bisect(&mut self.order[patches.clone()], &self.bounds);
+            let halves = [patches.start..cut, cut..patches.end];
+            self.blocks[block].halves = Some(halves.map(|half| self.add(half, Piece::WHOLE)));
+        }
+        self.blocks[block].halves
+    }
+
+    /// Splits a block until the patches of each part lie on the same faces of the box, so that no
+    /// enclosure of boundary data takes in the inside.
+    pub fn split_by_face(&mut self, block: usize) -> Vec<usize> {
+        let (patches, within) = (self.blocks[block].patches.clone(), self.domain.within);
+        let mut faces =
+            within.iter().enumerate().flat_map(|(axis, side)| side.map(|end| (axis, end)));
+        let sides = faces.find_map(|(axis, end)| {
+            let members = self.order[patches.clone()].iter();
+            let is_on = |member: &&u32| self.bounds[**member as usize][axis] == [end; 2];
+            let count = members.clone().filter(is_on).count();
+            (0 < count && count < patches.len()).then(|| members.partition::<Vec<u32>, _>(is_on))
+        });
+        let Some((on, off)) = sides else { return vec![block] };
+        let cut = patches.start + on.len();
+        self.order[patches.clone()].copy_from_slice(&[on, off].concat());
+        let halves =
+            [patches.start..cut, cut..patches.end].map(|half| self.add(half, Piece::WHOLE));
+        self.blocks[block].halves = Some(halves);
+        halves.into_iter().flat_map(|half| self.split_by_face(half)).collect()
+    }
+
+    fn add(&mut self, patches: Range<usize>, piece: Piece) -> usize {
+        self.shapes.insert(piece.key());
+        let shape = self.outline(patches.clone(), piece);
+        self.blocks.push(Block { patches, piece, halves: None, shape });
+        self.blocks.len() - 1
+    }
+
+    fn outline(&self, patches: Range<usize>, piece: Piece) -> Outline {
+        let (mesh, members) = (self.domain.mesh, &self.order[patches]);
+        let mut kinds = FxHashMap::default();
+        for &member in members {
+            let Patch { cell, entity } = self.domain.patches[member as usize];
+            kinds.entry((mesh.class(cell), entity)).or_insert((member as usize, 0.0)).1 += 1.0;
+        }
+        let mut edges = [enclose(std::iter::empty()); 3];
+        let (mut volume, mut of_cell) = (0.0, 0.0_f64);
+        for (member, count) in kinds.into_values() {
+            let patch = self.domain.patches[member];
+            volume += count * mesh.measure(patch) * piece.share(mesh.reference().of(patch.entity));
+            of_cell = of_cell.max(mesh.geometry(patch.cell).poincare);
+            for (axis, all) in edges.iter_mut().enumerate() {
+                *all = enclose([*all, self.edge(patch, piece, axis)].into_iter());
+            }
+        }
+        let (bounds, poincare) = if piece == Piece::WHOLE {
+            (self.around(members), of_cell)
+        } else {
+            // A piece is convex, so its diameter over π will do.
+            let bounds = self.piece_bounds(members[0] as usize, piece);
+            (bounds, bounds.iter().fold(0.0, |norm, [a, b]| (b - a).hypot(norm)) / PI)
+        };
+        // What is flat has no extent across, even if its vertices are off by rounding.
+        let flatten = |edge: Bounds| {
+            std::array::from_fn(|i| if bounds[i][0] < bounds[i][1] { edge[i] } else { [0.0; 2] })
+        };
+        Outline { bounds, edges: edges.map(flatten), volume, poincare: [poincare, of_cell] }
+    }
+
+    /// A box with these patches inside it. An enclosure leaves out the edges of its box, so no
+    /// patch may lie flat on one.
+    fn around(&self, members: &[u32]) -> Bounds {
+        let each = || members.iter().map(|&member| self.bounds[member as usize]);
+        let mut all = enclose(each());
+        for (axis, &[first, last]) in self.domain.within.iter().enumerate() {
+            let [start, end] = all[axis];
+            if start < end && each().any(|own| own[axis][0] == own[axis][1]) {
+                all[axis] = [start.next_down().max(first), end.next_up().min(last)];
+            }
+        }
+        all
+    }
+
+    /// The map from the cube is multilinear, so a piece's edges bound the lines between them.
+    fn edge(&self, Patch { cell, entity }: Patch, piece: Piece, axis: usize) -> Bounds {
+        let (mesh, reference) = (self.domain.mesh, self.domain.mesh.reference());
+        if axis >= reference.of(entity).dimension {
+            return Bounds::default();
+        }
+        let corners = piece.with(axis, [0.0, 1.0]).corners(reference.of(entity));
+        let starts = (0..corners.len()).filter(|corner| corner >> axis & 1 == 0);
+        around(starts.map(|start| {
+            let [a, b] = [start, start | 1 << axis].map(|n| reference.embed(entity, corners[n]));
+            mesh.geometry(cell).push(std::array::from_fn(|i| (b[i] - a[i]) * piece.width(axis)))
+        }))
+    }
+
+    fn piece_bounds(&self, member: usize, piece: Piece) -> Bounds {
+        let (mesh, Patch { cell, entity }) = (self.domain.mesh, self.domain.patches[member]);
+        let corners = piece.corners(mesh.reference().of(entity)).into_iter();
+        let own = around(corners.map(|x| mesh.map(cell, mesh.reference().embed(entity, x))));
+        // A box may miss being a parallelogram by rounding, so its far corners may lie off the map.
+        let vertices = entity.vertices().zip(mesh.points_of(Patch { cell, entity }));
+        let warp = around(vertices.map(|(vertex, point)| {
+            let mapped = mesh.map(cell, mesh.reference().vertex(vertex));
+            std::array::from_fn(|i| point[i] - mapped[i])
+        }));
+        std::array::from_fn(|i| {
+            let [first, last] = self.bounds[member][i];
+            let blur = blur([first, last]) + largest(warp[i]);
+            [own[i][0] - blur, own[i][1] + blur].map(|end| end.clamp(first, last))
         })
     }
 }
 
-struct Survey<'a> {
-    domain: &'a Domain<'a>,
-    probes: &'a [Probe<'a>],
-    bounds: &'a [Bounds],
-    least_width: f64,
-    gentle: f64,
-    partition: Partition,
-    cuts: FxHashSet<u64>,
-    /// The distinct pieces, each of which costs a table of basis functions.
-    shapes: FxHashSet<[[u64; 2]; 3]>,
-    splits: usize,
-    /// For each probe, bounds of its squared norm outside and inside the fences around jumps.
-    squares: Vec<[f64; 2]>,
+fn largest([start, end]: [f64; 2]) -> f64 {
+    start.abs().max(end.abs())
 }
 
-#[derive(Clone, Copy)]
-enum Direction {
-    Time,
-    /// The block's own halves: those it has, or those of its set of patches.
-    Halves,
-    Axis(usize),
-}
-
-impl<'a> Survey<'a> {
-    fn new(
-        domain: &'a Domain,
-        probes: &'a [Probe],
-        bounds: &'a [Bounds],
-        least_width: f64,
-        gentle: f64,
-    ) -> Self {
-        let order = (0..bounds.len() as u32).collect();
-        let partition = Partition {
-            order,
-            blocks: Vec::new(),
-            leaves: Vec::new(),
-            cuts: Vec::new(),
-            failure: None,
-        };
-        let (cuts, shapes) = Default::default();
-        let (splits, squares) = (0, vec![[0.0; 2]; probes.len()]);
-        let mut survey = Self {
-            domain,
-            probes,
-            bounds,
-            least_width,
-            gentle,
-            partition,
-            cuts,
-            shapes,
-            splits,
-            squares,
-        };
-        survey.add(0..bounds.len(), Piece::WHOLE);
-        survey
-    }
-
-    /// `by_break` tells whether a break caused the cut that made this part.
-    fn visit(&mut self, block: usize, span: [f64; 2], by_break: bool) {
-        let region = self.region(self.partition.blocks[block].bounds, span);
-        let Block { patches, piece, .. } = &self.partition.blocks[block];
-        let own = self.domain.reference_of(self.partition.order[patches.start] as usize);
-        let share = piece.share(own) * (span[1] - span[0]).min(1.0);
-        let is_thin = |([start, end], [first, last]): (&[f64; 2], [f64; 2])| {
-            start < end && end - start < FENCE_WIDTH * (last - first)
-        };
-        let is_tiny = share <= FENCE_SHARE
-            || (*piece != Piece::WHOLE
-                && region.space.iter().zip(self.partition.blocks[0].bounds).any(is_thin));
-        let mut seen = Vec::with_capacity(self.probes.len());
-        let rough = self.probes.iter().find_map(|probe| {
-            let roughness = (probe.roughness)(&region);
-            seen.push(roughness);
-            let feature = if roughness.breaks > 0 && !is_tiny {
-                "a jump or kink"
-            } else if roughness.singularities > 0 && !is_tiny {
-                "a singularity"
-            } else if roughness.steepness > self.gentle {
-                "a steep or oscillating feature"
-            } else {
-                return None;
-            };
-            Some((probe, feature))
-        });
-        let breaks = seen.iter().any(|roughness| roughness.breaks > 0);
-        let Some((probe, feature)) = rough else {
-            self.weigh(block, &region, &seen);
-            let is_singular = seen.iter().any(|roughness| roughness.singularities > 0);
-            let fence = if is_tiny && (breaks || by_break) {
-                Some(Fence::Jump)
-            } else {
-                is_singular.then_some(Fence::Singularity)
-            };
-            return self.partition.leaves.push(Leaf { block, span, fence });
-        };
-        let direction = if self.exhausted() { None } else { self.direction(block, span) };
-        match direction {
-            Some(Direction::Time) => {
-                let middle = 0.5 * (span[0] + span[1]);
-                let middle = if span[1] - span[0] > 1.0 { middle.floor() } else { middle };
-                if middle.fract() != 0.0 {
-                    self.cuts.insert(middle.to_bits());
-                }
-                self.visit(block, [span[0], middle], breaks);
-                self.visit(block, [middle, span[1]], breaks);
-            }
-            Some(direction) => {
-                for half in self.halves(block, direction) {
-                    self.visit(half, span, breaks);
-                }
-            }
-            None => {
-                let place = self.domain.place(&region);
-                self.partition.failure.get_or_insert_with(|| {
-                    format!(
-                        "`{}` has {feature} near {place} that the quadrature cannot resolve",
-                        probe.name
-                    )
-                });
-                self.partition.leaves.push(Leaf { block, span, fence: None });
-            }
-        }
-    }
-
-    fn weigh(&mut self, block: usize, region: &Region, seen: &[Roughness]) {
-        let duration = if self.domain.is_instant() { 1.0 } else { region.time[1] - region.time[0] };
-        let volume = self.partition.blocks[block].volume * duration;
-        for (squares, roughness) in self.squares.iter_mut().zip(seen) {
-            // Sampling judges a singularity, whose size has no bound.
-            if roughness.size.is_finite() {
-                squares[usize::from(roughness.breaks > 0)] += volume * roughness.size.powi(2);
-            }
-        }
-    }
-
-    /// A pulse may be so narrow that all of it lies within a fence, where no sample sees it.
-    fn hidden(&self) -> Option<String> {
-        let mut each = self.probes.iter().zip(&self.squares);
-        let (probe, _) = each.find(|(_, [open, fenced])| *fenced > MOST_FENCED * open)?;
-        Some(format!("`{}` may have a pulse too narrow for the quadrature to resolve", probe.name))
-    }
-
-    /// The direction whose freezing leaves the data least rough; among equals, the longest.
-    fn direction(&self, block: usize, span: [f64; 2]) -> Option<Direction> {
-        let Block { patches, piece, halves, bounds, .. } = &self.partition.blocks[block];
-        let patch = self.partition.order[patches.start] as usize;
-        let frozen = |[start, end]: [f64; 2]| [start + GOLDEN * (end - start); 2];
-        let mut options = Vec::new();
-        let shortest = self.least_width.max(4.0 * f64::EPSILON * span[1]);
-        if !self.domain.is_instant() && span[1] - span[0] > shortest {
-            options.push((Direction::Time, self.region(*bounds, frozen(span)), span[1] - span[0]));
-        }
-        let dimension = self.domain.reference_of(patch).dimension;
-        if patches.len() > 1 || halves.is_some() {
-            let volume = patches.len() as f64 * piece.share(self.domain.reference_of(patch));
-            let length = volume.powf(1.0 / dimension.max(1) as f64);
-            options.push((Direction::Halves, self.region(bounds.map(frozen), span), length));
-        } else {
-            for axis in (0..dimension).filter(|&axis| piece.width(axis) > self.least_width) {
-                let slice = self.piece_bounds(patch, piece.with(axis, frozen(piece.0[axis])));
-                options.push((Direction::Axis(axis), self.region(slice, span), piece.width(axis)));
-            }
-        }
-        let score = |region: &Region| {
-            let each = self.probes.iter().map(|probe| (probe.roughness)(region));
-            let (switches, steepness) = each.fold((0, 0.0), |(switches, steepness), roughness| {
-                (
-                    switches + roughness.breaks + roughness.singularities,
-                    roughness.steepness.max(steepness),
-                )
-            });
-            (switches, steepness.round())
-        };
-        let scored = options
-            .into_iter()
-            .map(|(direction, region, length)| (direction, (score(&region), -length)));
-        scored
-            .reduce(|best, next| if next.1 < best.1 { next } else { best })
-            .map(|(direction, _)| direction)
-    }
-
-    fn halves(&mut self, block: usize, direction: Direction) -> [usize; 2] {
-        let Block { patches, piece, halves, .. } = &self.partition.blocks[block];
-        if let Some(halves) = *halves {
-            return halves;
-        }
-        let (patches, piece) = (patches.clone(), *piece);
-        let halves = if let Direction::Axis(axis) = direction {
-            let [start, end] = piece.0[axis];
-            let middle = 0.5 * (start + end);
-            self.splits += 1;
-            [[start, middle], [middle, end]]
-                .map(|side| self.add(patches.clone(), piece.with(axis, side)))
-        } else {
-            let cut =
-                patches.start + bisect(&mut self.partition.order[patches.clone()], self.bounds);
-            [patches.start..cut, cut..patches.end].map(|half| self.add(half, piece))
-        };
-        self.partition.blocks[block].halves = Some(halves);
-        halves
-    }
-
-    fn add(&mut self, patches: Range<usize>, piece: Piece) -> usize {
-        let members = self.partition.order[patches.clone()].iter().map(|&patch| patch as usize);
-        let first = self.partition.order[patches.start] as usize;
-        let whole: f64 =
-            members.clone().map(|patch| self.domain.mesh.measure(self.domain.patches[patch])).sum();
-        let bounds = if piece == Piece::WHOLE {
-            enclose(members.map(|patch| self.bounds[patch]))
-        } else {
-            self.shapes.insert(piece.key());
-            self.piece_bounds(first, piece)
-        };
-        let volume = whole * piece.share(self.domain.reference_of(first));
-        self.partition.blocks.push(Block { patches, piece, volume, halves: None, bounds });
-        self.partition.blocks.len() - 1
-    }
-
-    /// The map from the cube is multilinear, so the corners bound the piece.
-    fn piece_bounds(&self, patch: usize, piece: Piece) -> Bounds {
-        let whole = self.bounds[patch];
-        let corners = self.domain.grid(patch, piece, &[0.0, 1.0]).into_iter();
-        enclose(corners.map(|x| std::array::from_fn(|i| [x[i].clamp(whole[i][0], whole[i][1]); 2])))
-    }
-
-    fn region(&self, space: Bounds, span: [f64; 2]) -> Region {
-        Region { space, time: span.map(|step| self.domain.time_at(step)) }
-    }
-
-    /// The budget allows a fixed amount of extra work, and a few times the plain rule's.
-    fn exhausted(&self) -> bool {
-        let (patches, steps) = (self.bounds.len(), self.domain.times.len() - 1);
-        let (shapes, pairs) = [(20_000, 2_000_000), (8_000, 1_000_000), (1_500, 200_000)]
-            [self.domain.mesh.dimension() - 1];
-        self.shapes.len() > shapes
-            || self.splits > 3 * shapes + 2 * patches
-            || self.cuts.len() > 20_000 + 4 * steps
-            || (patches + self.splits) * (steps + self.cuts.len()) > pairs + 8 * patches * steps
-            || self.partition.leaves.len() > 200_000 + (patches * steps / 4).min(2_000_000)
-    }
+fn blur(ends: [f64; 2]) -> f64 {
+    BLUR * largest(ends)
 }

@@ -30,17 +30,16 @@ impl Piece {
     /// The part of the cell's volume that the piece has.
     pub fn share(self, reference: Reference) -> f64 {
         let side = |axis: usize| {
-            let power = density_power(reference, axis) as i32 + 1;
-            self.0[axis][1].powi(power) - self.0[axis][0].powi(power)
+            // bᵖ⁺¹ − aᵖ⁺¹, in a form that does not cancel for a thin piece.
+            let ([a, b], power) = (self.0[axis], density_power(reference, axis) as i32);
+            (b - a) * (0..=power).map(|k| a.powi(k) * b.powi(power - k)).sum::<f64>()
         };
         (0..reference.dimension).map(side).product()
     }
 
-    /// The points of the cell at a grid of fractions of the piece, the first axis running fastest.
-    pub fn grid(self, reference: Reference, fractions: &[f64]) -> Vec<Point> {
-        let line = |axis: usize| {
-            fractions.iter().map(|s| (self.0[axis][0] + s * self.width(axis), 1.0)).collect()
-        };
+    /// The corners in the cell. Bit a of a corner's number tells its side along axis a.
+    pub fn corners(self, reference: Reference) -> Vec<Point> {
+        let line = |axis: usize| self.0[axis].map(|end| (end, 1.0)).to_vec();
         product(reference, line).into_iter().map(|(point, _)| point).collect()
     }
 

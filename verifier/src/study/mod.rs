@@ -13,7 +13,7 @@ mod verification;
 use std::sync::Arc;
 use std::time::Instant;
 
-use heatproof_problems::{Case, Problem};
+use heatproof_problems::{Case, Field, Problem, Region};
 
 use crate::element::Space;
 use crate::mesh::divide;
@@ -25,7 +25,7 @@ pub use indicators::{Indicators, mark};
 pub use observer::{Observer, Phase};
 pub use options::{Discretisation, Options};
 pub use regression::{Assessment, Claim, Estimator, Score, assess, assess_flux};
-use run::{Origin, Run};
+use run::{Origin, Run, Subject};
 pub use verification::{Indices, Record, Setting, Terms, Timings, Verification};
 
 /// Solves a case, and bounds the error of the solution.
@@ -79,7 +79,53 @@ pub fn certify_observed(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
-    let (times, final_time) = (solution.times.clone(), case.problem().final_time());
+    certify_subject(case.into(), solution, options, observer)
+}
+
+/// [`certify`] for a [`Problem`] of your own.
+///
+/// The guarantee rests on what the problem says of itself: its bounds of A and λ, and each field's
+/// [enclosures](heatproof_problems::Formula::enclose). Of a field that has none, only the size in
+/// its `Roughness` is known, so the bounds are wide unless it is constant. A note names those fields.
+///
+/// # Errors
+/// As for [`certify`].
+pub fn certify_problem(
+    problem: &dyn Problem,
+    solution: &Solution,
+    options: &Options,
+) -> Result<Verification> {
+    let subject = Subject { name: "problem", problem, exact: None };
+    let mut result = certify_subject(subject, solution, options, &mut ())?;
+    result.notes.extend(taken_on_trust(problem));
+    Ok(result)
+}
+
+/// A note, if some fields give no enclosures.
+fn taken_on_trust(problem: &dyn Problem) -> Option<String> {
+    use Field::{Diffusion, DirichletDerivatives, Flux, Initial, Reaction, Source};
+    let fluxes = problem.neumann_faces().iter().map(|&face| Flux(face));
+    let fields =
+        [Source, Initial, DirichletDerivatives, Diffusion, Reaction].into_iter().chain(fluxes);
+    let corner =
+        std::array::from_fn(|axis| [problem.domain().get(axis).map_or(0.0, |side| side[0]); 2]);
+    let region = Region { space: corner, time: [0.0; 2] };
+    let bare = fields.filter(|&field| problem.field(field).enclose(&region, &[], 0).is_none());
+    let names =
+        bare.map(|field| format!("`{field}`")).reduce(|all, name| format!("{all}, {name}"))?;
+    Some(format!(
+        "there are no enclosures of {names}, so the guarantee rests on what each formula says of \
+         itself: where it varies, and the size and the jumps in its `Roughness`"
+    ))
+}
+
+fn certify_subject(
+    subject: Subject,
+    solution: &Solution,
+    options: &Options,
+    observer: &mut dyn Observer,
+) -> Result<Verification> {
+    let (times, final_time) = (solution.times.clone(), subject.problem.final_time());
     let (first, last) = (times[0], times[times.len() - 1]);
     if first != 0.0 || last > final_time * (1.0 + 1e-12) {
         let cause = format!(
@@ -90,8 +136,8 @@ pub fn certify_observed(
     options.check(times.len() - 1)?;
     let (space, origin) = (solution.space.clone(), Origin::Given(solution));
     let mut result =
-        Run { case, options, space, times, origin, started: Instant::now() }.verify(observer)?;
-    result.notes.extend(partial_cover(solution.mesh(), case.problem()));
+        Run { subject, options, space, times, origin, started: Instant::now() }.verify(observer)?;
+    result.notes.extend(partial_cover(solution.mesh(), subject.problem));
     result.notes.extend(solution.moves.notes());
     Ok(result)
 }
@@ -122,7 +168,7 @@ fn own_run<'a>(
     let (space, times) =
         (Space::lagrange(&mesh, discretisation.degree), divide([0.0, problem.final_time()], steps));
     Ok(Run {
-        case,
+        subject: case.into(),
         options,
         space,
         times,

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use heatproof_problems::{Case, Field};
+use heatproof_problems::{Case, Field, Formula, Problem};
 
 use super::stream::{Levels, Stream, Streamed, timed};
 use super::verdict::Findings;
@@ -11,10 +11,30 @@ use super::{Observer, Options, Phase, Setting, Verification};
 use crate::approximation::Stepper;
 use crate::constants::Constants;
 use crate::element::Space;
-use crate::estimate::{Goal, Majorant, Margin, TrueError, Tuning, UNDERFLOW, bracket, minorant};
-use crate::integration::{Data, Demand, Probes};
+use crate::estimate::{Goal, Majorant, Rounding, TrueError, Tuning, UNDERFLOW};
+use crate::estimate::{bracket, discontinuity, minorant};
+use crate::integration::{Accuracy, Data, Demand};
 use crate::mesh::Boundary;
 use crate::{Error, Mu, Result, Scheme, Solution, limits};
+
+/// The squares of a smaller solution underflow.
+const SMALLEST: f64 = 1e20 * UNDERFLOW;
+/// However small the budget, so much is left for the corners of a box that data jumps on.
+const LEAST_EFFORT: f64 = 0.02;
+
+/// The problem, with its name and its exact solution if it has them.
+#[derive(Clone, Copy)]
+pub(super) struct Subject<'a> {
+    pub name: &'a str,
+    pub problem: &'a dyn Problem,
+    pub exact: Option<&'a dyn Formula>,
+}
+
+impl<'a> From<&'a Case> for Subject<'a> {
+    fn from(case: &'a Case) -> Self {
+        Self { name: case.name(), problem: case.problem(), exact: case.exact() }
+    }
+}
 
 /// Who made v.
 #[derive(Clone, Copy)]
@@ -24,7 +44,7 @@ pub(super) enum Origin<'a> {
 }
 
 pub(super) struct Run<'a> {
-    pub case: &'a Case,
+    pub subject: Subject<'a>,
     pub options: &'a Options,
     pub space: Arc<Space>,
     pub times: Vec<f64>,
@@ -57,7 +77,7 @@ impl Run<'_> {
                 || options.majorant.then(|| Majorant::new(data, &self.space, 1, self.tuning())),
                 || {
                     let true_error = || {
-                        self.case.exact().map(|exact| {
+                        self.subject.exact.map(|exact| {
                             TrueError::new(data.demand, exact, &self.space, &self.times)
                         })
                     };
@@ -66,8 +86,8 @@ impl Run<'_> {
             );
             let (levels, majorant, true_error) =
                 (levels?, majorant.transpose()?, true_error.transpose()?);
-            let audit = majorant.as_ref().map(Majorant::audit).unwrap_or_default();
-            let margin = Margin::new(data, &self.space, audit);
+            let mut audit = majorant.as_ref().map(Majorant::audit).unwrap_or_default();
+            let rounding = Rounding::new(data, &self.space);
             let setup = self.started.elapsed().as_secs_f64();
 
             let (space, times) = (&self.space, self.times.as_slice());
@@ -78,14 +98,18 @@ impl Run<'_> {
                 levels,
                 true_error: true_error.as_ref(),
                 majorant,
-                margin: &margin,
+                rounding: &rounding,
                 norm,
                 indicator_slab,
                 keep_levels,
             };
-            let Streamed { history, indicators, levels, height, mut timings } =
+            let Streamed { history, indicators, levels, height, remainder, mut timings } =
                 stream.run(observer)?;
-            if (f64::MIN_POSITIVE..1e20 * UNDERFLOW).contains(&height.max(data.constants().height))
+            // The samples of u's size may miss a pulse, which the remainders or the majorant then show.
+            let shown = history.last().and_then(|record| record.majorant).unwrap_or(0.0)
+                + data.defects[times.len() - 2];
+            if (f64::MIN_POSITIVE..SMALLEST).contains(&height.max(data.constants().height))
+                && shown < SMALLEST
             {
                 return Err(Error::Precision(
                     "the solution is so small that its squared norms underflow",
@@ -111,18 +135,21 @@ impl Run<'_> {
             })?;
             (timings.setup, timings.total) = (setup, self.started.elapsed().as_secs_f64());
 
-            let noise = margin.noise(times[times.len() - 1], height);
+            audit.merge(&lower_audit);
+            audit.caveats.extend(self.unproven(data));
+            let noise = rounding.noise(times[times.len() - 1], height);
             let findings = Findings {
                 history,
                 indicators,
                 lower,
                 enclosure,
-                audits: [margin.audit, lower_audit],
+                audit,
+                remainder: remainder.max(data.defects[times.len() - 2]),
                 true_error_audit,
                 noise,
                 timings,
             };
-            findings.verdict(self.case.name(), self.setting(data), options)
+            findings.verdict(self.subject.name, self.setting(data), options)
         })
     }
 
@@ -131,30 +158,56 @@ impl Run<'_> {
     fn with_data<T: Send>(&self, work: impl FnOnce(&Data) -> Result<T> + Send) -> Result<T> {
         rayon::scope(|_| {
             let (problem, mesh, degree) =
-                (self.case.problem(), &self.space.mesh, self.space.element.degree);
+                (self.subject.problem, &self.space.mesh, self.space.element.degree);
             let (boundary, constants) =
                 (Boundary::new(mesh, problem)?, Constants::new(problem, self.options.friedrichs));
             // In 1D points are cheap, and a finer rule narrows the margins.
             let loosest = if mesh.dimension() == 1 { 1e-5 } else { 1e-4 };
             let accuracy = (0.01 * self.options.tolerance).min(loosest);
-            let probes = Probes { problem, constants: &constants, degree, accuracy };
             // The minorant's η has one degree more than v, and the optimal flux has too.
             let flux_degrees = self.tuning().flux_degrees;
-            let degrees = [degree.max(flux_degrees[0]) + 1, flux_degrees[1].max(2)];
-            let demand =
-                Demand { probes, degrees, reaction_shift: self.reaction_shift(&constants) };
+            let demand = Demand {
+                problem,
+                constants: &constants,
+                degree,
+                residual_degrees: [degree, 1],
+                degrees: [degree.max(flux_degrees[0]) + 1, flux_degrees[1].max(2)],
+                reaction_shift: self.reaction_shift(&constants),
+                accuracy: Accuracy::of_approximation(accuracy),
+                effort: (self.options.budget / Options::default().budget)
+                    .sqrt()
+                    .clamp(LEAST_EFFORT, 1.0),
+            };
             work(&Data::new(demand, mesh, &boundary, &self.times)?)
         })
     }
 
     /// The smaller the shift, the sharper μ̂, and the finer the rule where λ rises from zero.
     fn reaction_shift(&self, constants: &Constants) -> f64 {
-        let reaction = self.case.problem().field(Field::Reaction);
+        let reaction = self.subject.problem.field(Field::Reaction);
         if self.options.mu == Mu::One || !(reaction.varies_in_space() || reaction.varies_in_time())
         {
             return 0.0;
         }
         constants.reach().powi(-2) * if self.space.mesh.dimension() == 1 { 1e-4 } else { 0.1 }
+    }
+
+    /// The assumptions of the theorems that do not hold, for all that is proven.
+    fn unproven(&self, data: &Data) -> Vec<String> {
+        let Options { majorant, minorant, bracket, friedrichs, .. } = *self.options;
+        if !(majorant || minorant || bracket) {
+            return Vec::new();
+        }
+        let (constants, end) = (data.constants(), self.times[self.times.len() - 1]);
+        let causes = [
+            discontinuity(data.problem(), data.mesh(), data.boundary, end),
+            constants
+                .deficit_cost()
+                .is_none()
+                .then(|| "`reaction` is not proven to be at least 0".into()),
+            friedrichs.map(|given| format!("the Friedrichs constant was set to {given} by hand")),
+        ];
+        causes.into_iter().flatten().collect()
     }
 
     fn tuning(&self) -> Tuning {
@@ -169,7 +222,7 @@ impl Run<'_> {
     fn levels<'a>(&'a self, data: &'a Data<'a>) -> Result<Levels<'a>> {
         Ok(match self.origin {
             Origin::Own { scheme, .. } => {
-                Levels::Made(Stepper::new(data, &self.space, scheme, self.case.exact())?)
+                Levels::Made(Stepper::new(data, &self.space, scheme, self.subject.exact)?)
             }
             Origin::Given(solution) => Levels::Stored(solution),
         })

@@ -8,7 +8,7 @@ use super::{Indicators, Observer, Phase, Record, Terms, Timings};
 use crate::algebra::arrays::largest;
 use crate::approximation::{Slab, Stepper};
 use crate::element::Space;
-use crate::estimate::{Detail, Majorant, Margin, Norm, TrueError};
+use crate::estimate::{Detail, Majorant, Norm, Rounding, TrueError};
 use crate::{Level, Result, Solution};
 
 /// Where the levels of v come from.
@@ -39,7 +39,7 @@ pub(super) struct Stream<'a> {
     pub levels: Levels<'a>,
     pub true_error: Option<&'a TrueError<'a>>,
     pub majorant: Option<Majorant<'a>>,
-    pub margin: &'a Margin,
+    pub rounding: &'a Rounding,
     pub norm: Norm,
     pub indicator_slab: usize,
     pub keep_levels: bool,
@@ -52,6 +52,8 @@ pub(super) struct Streamed {
     pub levels: Vec<Vec<f64>>,
     /// The largest nodal value.
     pub height: f64,
+    /// What the remainders of the rules add to the last majorant.
+    pub remainder: f64,
     pub timings: Timings,
 }
 
@@ -82,7 +84,9 @@ impl Stream<'_> {
             let mut record = Record { time, ..Record::default() };
             let (mut error_squared, mut indicator_squared) = (None, None);
             if let Some(bound) = bound.transpose()? {
-                record.majorant = Some(bound.bound + self.margin.of(bound.bound, time, out.height));
+                out.remainder = bound.remainder;
+                record.majorant =
+                    Some(bound.bound + bound.remainder + self.rounding.of(time, out.height));
                 record.upper = record.majorant;
                 record.majorant_terms =
                     Some(Terms { slab: bound.slab, accumulated: bound.accumulated });

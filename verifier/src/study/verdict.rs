@@ -2,8 +2,13 @@
 
 use super::{Indicators, Indices, Options, Record, Setting, Timings, Verification};
 use crate::estimate::{Enclosure, Lower};
-use crate::quadrature::{Audit, yardstick};
+use crate::quadrature::Audit;
 use crate::{Error, Result};
+
+/// Remainders that are above this share of a bound are worth a note.
+const NOTABLE: f64 = 0.01;
+/// The share by which the true error's own quadrature may err.
+const TRUE_ERROR_ACCURACY: f64 = 1e-5;
 
 /// What a run computed.
 pub(super) struct Findings {
@@ -12,7 +17,9 @@ pub(super) struct Findings {
     pub lower: Vec<Lower>,
     pub enclosure: Option<Enclosure>,
     /// Of the rules behind the majorant and the minorant.
-    pub audits: [Audit; 2],
+    pub audit: Audit,
+    /// What their remainders add to those bounds.
+    pub remainder: f64,
     pub true_error_audit: Option<Audit>,
     /// An error below this is rounding.
     pub noise: f64,
@@ -34,8 +41,6 @@ impl Findings {
             (None, Some(enclosure)) => enclosure.is_noise,
             (None, None) => upper.is_some_and(|upper| upper <= self.noise),
         };
-        let caveats = self.caveats(options, upper.map(|upper| yardstick(lower, upper)).or(lower));
-        let guaranteed = caveats.is_empty() && upper.or(lower).is_some();
 
         let terms = last.error_terms.map(|terms| terms.accumulated);
         let reach = setting.friedrichs / setting.ellipticity.sqrt();
@@ -52,14 +57,25 @@ impl Findings {
             spread: ratio(upper, lower),
         };
 
-        let doubts = self
-            .true_error_audit
-            .iter()
-            .flat_map(|audit| audit.caveats(error.unwrap_or(0.0).max(self.noise)));
-        let mut notes: Vec<String> =
-            doubts.map(|doubt| format!("the true error is approximate: {doubt}")).collect();
-        let violations =
-            if guaranteed && notes.is_empty() { violations(&indices) } else { Vec::new() };
+        let (mut caveats, mut notes) = (self.caveats(), Vec::new());
+        let doubts = self.true_error_audit.iter().filter_map(|audit| audit.unresolved.first());
+        notes.extend(doubts.map(|doubt| format!("the true error is approximate: {doubt}")));
+        let mut violations = Vec::new();
+        if caveats.is_empty() {
+            violations.extend(crossing(&self.history));
+            violations
+                .extend(notes.is_empty().then(|| contradictions(&indices)).into_iter().flatten());
+        }
+        if !violations.is_empty() {
+            caveats.push("the figures contradict each other, which is a bug in heatproof".into());
+        }
+        let guaranteed = caveats.is_empty() && upper.or(lower).is_some();
+        notes.extend(
+            upper
+                .or(lower)
+                .filter(|_| guaranteed && !zero_to_rounding)
+                .and_then(|bound| self.unresolved(bound)),
+        );
         let bracket = self.enclosure.map(|enclosure| enclosure.bracket);
         if zero_to_rounding {
             notes.push("the error is zero to rounding, so no index has a meaning".into());
@@ -111,28 +127,36 @@ impl Findings {
         Ok(())
     }
 
-    fn caveats(&self, options: &Options, bound: Option<f64>) -> Vec<String> {
-        let Some(bound) = bound else { return Vec::new() };
-        let doubts =
-            self.audits.iter().flat_map(|audit| audit.caveats(bound.max(1e3 * self.noise)));
-        let mut caveats: Vec<String> = doubts.cloned().collect();
+    fn caveats(&self) -> Vec<String> {
         // The bracket's rules meet the same features, and would name them again.
-        if let Some(enclosure) = self.enclosure.as_ref().filter(|_| caveats.is_empty()) {
-            caveats.clone_from(&enclosure.caveats);
-        }
-        caveats.extend(
-            options
-                .friedrichs
-                .map(|given| format!("the Friedrichs constant was set to {given} by hand")),
-        );
+        let of_bracket = self.enclosure.as_ref().filter(|_| self.audit.caveats.is_empty());
+        let mut caveats = of_bracket.map_or(&self.audit, |own| &own.audit).caveats.clone();
         caveats.sort();
         caveats.dedup();
         caveats
     }
+
+    /// A note, if data that a rule could not resolve has widened `bound`.
+    fn unresolved(&self, bound: f64) -> Option<String> {
+        let (audit, remainder) = match &self.enclosure {
+            Some(enclosure) => (&enclosure.audit, enclosure.margin()),
+            None => (&self.audit, self.remainder),
+        };
+        let cause = audit.unresolved.first().filter(|_| remainder > NOTABLE * bound)?;
+        Some(format!("{cause}; the bounds pay for that, so they are wider, and still true"))
+    }
 }
 
-/// The indices on the wrong side of 1, by more than the true error's own quadrature may err.
-fn violations(indices: &Indices) -> Vec<String> {
+/// The first time at which a lower bound is above an upper one.
+fn crossing(history: &[Record]) -> Option<String> {
+    history.iter().find_map(|&Record { time, lower, upper, .. }| {
+        let (lower, upper) = lower.zip(upper).filter(|(lower, upper)| lower > upper)?;
+        Some(format!("at t = {time} the lower bound {lower:e} is above the upper bound {upper:e}"))
+    })
+}
+
+/// The indices on the wrong side of 1.
+fn contradictions(indices: &Indices) -> Vec<String> {
     let sides = [
         ("majorant", indices.majorant, 1.0),
         ("upper bound", indices.upper, 1.0),
@@ -140,8 +164,45 @@ fn violations(indices: &Indices) -> Vec<String> {
         ("lower bound", indices.lower, -1.0),
     ];
     let violated = |(name, index, side): (&str, Option<f64>, f64)| {
-        let index = index.filter(|index| side * (index - 1.0) < -1e-5)?;
+        let index = index.filter(|index| side * (index - 1.0) < -TRUE_ERROR_ACCURACY)?;
         Some(format!("the {name} is {index:.6} times the true error"))
     };
     sides.into_iter().filter_map(violated).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Case, Discretisation, verify};
+
+    /// No input is known to do this, so a sound run's majorant is spoilt by hand.
+    #[test]
+    fn a_lower_bound_above_an_upper_one_at_any_time_voids_the_guarantee() {
+        let text = "domain = [[0, 1]]\nfinal_time = 1\nsource = 1\ninitial = 0";
+        let (case, options) = (Case::parse("rod", text).unwrap(), Options::default());
+        let sound = verify(&case, &Discretisation::new(4, 3), &options).unwrap();
+        assert!(sound.guaranteed && sound.violations.is_empty());
+
+        let mut history = sound.history.clone();
+        history[1].upper = history[1].lower.map(|lower| 0.5 * lower);
+        let (indicators, lower, audit, true_error_audit, timings) = Default::default();
+        let findings = Findings {
+            history,
+            indicators,
+            lower,
+            enclosure: None,
+            audit,
+            remainder: 0.0,
+            true_error_audit,
+            noise: 0.0,
+            timings,
+        };
+        let spoilt = findings.verdict("rod", sound.setting, &options).unwrap();
+        assert!(!spoilt.guaranteed && spoilt.caveats[0].contains("a bug in heatproof"));
+        assert!(
+            spoilt.violations[0].contains("is above the upper bound"),
+            "{:?}",
+            spoilt.violations
+        );
+    }
 }

@@ -30,7 +30,8 @@ pub struct Verification {
     pub caveats: Vec<String>,
     /// What else a reader should know. Notes do not touch the guarantee.
     pub notes: Vec<String>,
-    /// Each guaranteed bound that the true error contradicts. It would be a bug in heatproof.
+    /// Each bound that another bound or the true error contradicts. It would be a bug in
+    /// heatproof, and voids the guarantee.
     pub violations: Vec<String>,
     /// Whether the error is zero to rounding, so that no index has a meaning.
     pub zero_to_rounding: bool,

@@ -1,9 +1,12 @@
 //! The bracket pins the error to 1%, from the data alone.
 
 use heatproof::Scheme::{BackwardEuler, CrankNicolson, Interpolant};
-use heatproof::{Case, Discretisation, Options, Scheme, Shape, verify};
+use heatproof::{Case, Discretisation, Options, Scheme, Shape, Verification, verify};
 
-use crate::{SHAPES, assert_bounds_hold, assert_close, method, named, thrifty, unit_case, with};
+use crate::{
+    SHAPES, assert_bounds_hold, assert_close, assert_encloses, method, named, thrifty, unit_case,
+    with,
+};
 
 const SCHEMES: [Scheme; 3] = [Interpolant, BackwardEuler, CrankNicolson];
 
@@ -84,7 +87,7 @@ fn a_spent_budget_gives_a_wider_bracket_and_says_so() {
 }
 
 #[test]
-fn the_data_alone_gives_the_same_bounds() {
+fn the_data_alone_gives_the_same_bounds_up_to_the_remainders() {
     let shared = "diffusion = '1 + x'\nreaction = 't'\nneumann = ['ymax']";
     let exact = unit_case(2, &format!("{shared}\nexact = 'exp(x - t) * sin(2*y)'"));
     let data = unit_case(
@@ -101,10 +104,17 @@ fn the_data_alone_gives_the_same_bounds() {
             [&exact, &data].map(|case| verify(case, &method, &Options::default()).unwrap());
         assert_bounds_hold(&known, "with exact");
         assert!(blind.guaranteed && blind.error.is_none());
-        assert_close(blind.lower, known.lower.unwrap(), 1e-9);
-        assert_close(blind.upper, known.upper.unwrap(), 1e-9);
-        assert_close(blind.majorant, known.majorant.unwrap(), 1e-9);
-        assert_close(blind.minorant, known.minorant.unwrap(), 1e-9);
+        // The two spellings have different enclosures, and so different rules and remainders.
+        let error = known.error.unwrap();
+        assert_encloses(&blind, error, "without exact");
+        for bound in [
+            |r: &Verification| r.lower,
+            |r: &Verification| r.upper,
+            |r: &Verification| r.majorant,
+            |r: &Verification| r.minorant,
+        ] {
+            assert_close(bound(&blind), bound(&known).unwrap(), 1e-3);
+        }
     }
 }
 

@@ -8,6 +8,7 @@ mod dice;
 mod lifting;
 mod narrow;
 mod norms;
+mod own_problem;
 mod properties;
 mod published;
 mod reference;

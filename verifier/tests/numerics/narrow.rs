@@ -1,8 +1,10 @@
-//! Features far narrower than a cell or a step. Each gives true bounds, or no guarantee.
+//! Features far narrower than a cell or a step. Each gets true bounds, if the theorems apply.
 
 use std::f64::consts::PI;
 
-use heatproof::{Discretisation, Scheme, Shape, Verification, certify, solve, verify};
+use heatproof::{
+    Discretisation, Mesh, Scheme, Shape, Solution, Verification, certify, solve, verify,
+};
 
 use crate::reference::{Reference, integrate};
 use crate::{SHAPES, assert_bounds_hold, assert_close, assert_encloses};
@@ -126,25 +128,70 @@ fn a_short_pulse_is_integrated() {
     assert_proven(&certify(&case, &zero(&case, 2, 2, Shape::Box), &thrifty()).unwrap(), 1.0);
 }
 
+/// A case in which all data is 1, but for one field.
+fn run_with(dimension: usize, field: &str, formula: &str) -> Verification {
+    let others = ["source", "initial", "dirichlet"].into_iter().filter(|key| *key != field);
+    let others: String = others.map(|key| format!("{key} = 1\n")).collect();
+    let case = unit_case(dimension, &format!("{others}{field} = '{formula}'"));
+    verify(&case, &Discretisation::new(2, 1), &thrifty()).unwrap()
+}
+
 #[test]
-fn what_the_quadrature_cannot_resolve_voids_the_guarantee_and_is_named() {
+fn pulses_far_narrower_than_a_fence_get_true_bounds() {
+    // A flash of heat Q leaves the error Q in an insulated rod.
+    let flash =
+        unit_case(1, &format!("source = 'if(t < 1e-12, 1e12, 0)'\ninitial = 0\n{INSULATED}"));
+    assert_proven(&certify(&flash, &zero(&flash, 2, 1, Shape::Box), &thrifty()).unwrap(), 1.0);
+
+    // A source of strength 2 at x = 0.3 holds a hat of height 0.42 steady.
+    let hat = "source = 'if(abs(x - 0.3) < 2^(-40), 2^40, 0)'\ninitial = 'min(1.4*x, 0.6*(1 - x))'";
+    let hat = unit_case(1, hat);
+    let truth = (2.0 * 0.42 + 0.42 * 0.42 / 3.0_f64).sqrt();
+    assert_proven(&certify(&hat, &zero(&hat, 2, 1, Shape::Box), &thrifty()).unwrap(), truth);
+}
+
+#[test]
+fn bounded_data_stays_guaranteed_however_rough() {
     let rows = [
-        (1, "source", "if(t < 1e-12, 1e12, 0)"),
-        (1, "source", "if(abs(x - 0.3) < 1e-12, 1e12, 1)"),
         (2, "source", "if((x - 0.3)^2 + (y - 0.3)^2 < 1e-14, 1e14, 0)"),
         (3, "source", "if(max(abs(x - 0.3), abs(y - 0.3), abs(z - 0.3)) < 1e-5, 1e14, 0)"),
-        (1, "source", "abs(x - 0.3)^(-0.9)"),
-        (1, "source", "sin(1e9*t)"),
+        (1, "source", "sin(1/(x - 0.3))"),
+        (1, "source", "sin(x - 0.3)/(x - 0.3)"),
+        (1, "source", "x*log(x)"),
         (1, "initial", "if(abs(x - 0.3) < 1e-12, 1e6, 1)"),
         (1, "reaction", "if(abs(x - 0.3) < 1e-12, 1e13, 0)"),
         (1, "diffusion", "if(abs(x - 0.3) < 1e-12, 1e-12, 1)"),
     ];
     for (dimension, field, formula) in rows {
-        let others = ["source", "initial", "dirichlet"].into_iter().filter(|key| *key != field);
-        let others: String = others.map(|key| format!("{key} = 1\n")).collect();
-        let case = unit_case(dimension, &format!("{others}{field} = '{formula}'"));
-        let result = verify(&case, &Discretisation::new(2, 1), &thrifty()).unwrap();
-        assert!(!result.guaranteed, "{formula}");
-        assert!(result.caveats.iter().any(|cause| cause.contains(field)), "{:?}", result.caveats);
+        let result = run_with(dimension, field, formula);
+        assert!(result.guaranteed, "{formula}: {:?}", result.caveats);
     }
+}
+
+#[test]
+fn data_that_the_quadrature_cannot_resolve_is_paid_for_and_named() {
+    // u = 1 + O(1e-9), and so is the error of the constant 1.
+    let case = unit_case(1, "source = 'sin(1e9*t)'\ninitial = 1\ndirichlet = 1");
+    let v = zero(&case, 2, 1, Shape::Box).map(|_, _, _| 1.0).unwrap();
+    let result = certify(&case, &v, &thrifty()).unwrap();
+    assert!(result.guaranteed && result.lower < Some(1e-6), "{result:?}");
+    assert!(result.notes.iter().any(|note| note.contains("does not resolve `source`")));
+}
+
+#[test]
+fn a_singular_source_is_guaranteed_only_if_it_is_square_integrable() {
+    // u = t^0.75/0.75 in an insulated rod.
+    let case = unit_case(1, &format!("source = 't^(-0.25)'\ninitial = 0\n{INSULATED}"));
+    let mesh = Mesh::structured(&[[0.0, 1.0]], 2, Shape::Box).unwrap();
+    let v = Solution::new(mesh, vec![0.0, 1.0], vec![vec![0.0; 3]; 2]).unwrap();
+    let result = certify(&case, &v, &thrifty()).unwrap();
+    assert_proven(&result, 4.0 / 3.0);
+    // The drift of one step is the L² norm of f.
+    assert_close(result.majorant, 2_f64.sqrt(), 1e-3);
+
+    assert!(run_with(1, "source", "abs(t - 0.3)^(-0.4)").guaranteed);
+    let result = run_with(1, "source", "abs(x - 0.3)^(-0.9)");
+    assert!(
+        !result.guaranteed && result.caveats[0].contains("`source` is not proven to be square")
+    );
 }

@@ -13,14 +13,15 @@ mod plan;
 use serde::Serialize;
 
 use super::cellwise::Guide;
+use super::excess::Excess;
 use super::norm::measure;
-use super::{Detail, ErrorTerms, Flux, Majorant, Margin, Mu, Norm, Tuning};
+use super::{Detail, ErrorTerms, Flux, Majorant, Mu, Norm, Rounding, Tuning};
 use crate::algebra::arrays::{add, combine, largest};
 use crate::approximation::{Radau, Slab};
 use crate::element::Space;
-use crate::integration::{Data, Demand, Probes};
+use crate::integration::{Accuracy, Data, Demand};
 use crate::mesh::Boundary;
-use crate::quadrature::yardstick;
+use crate::quadrature::Audit;
 use crate::{Error, Result, Solution};
 use enrichment::Diagnosis;
 use plan::Plan;
@@ -66,16 +67,21 @@ pub(crate) struct Enclosure {
     pub bracket: Bracket,
     /// The bounds up to the end of each step of v.
     pub history: Vec<[f64; 2]>,
-    pub caveats: Vec<String>,
+    pub audit: Audit,
     /// Whether the error is rounding noise.
     pub is_noise: bool,
     diagnosis: Diagnosis,
 }
 
 impl Enclosure {
+    /// What remainders and rounding add to each side.
+    pub fn margin(&self) -> f64 {
+        self.diagnosis.margin
+    }
+
     /// Orders rounds from good to bad.
     fn rank(&self) -> (bool, f64) {
-        (!self.caveats.is_empty(), self.bracket.upper - self.diagnosis.distance)
+        (!self.audit.caveats.is_empty(), self.bracket.upper - self.diagnosis.distance)
     }
 }
 
@@ -120,7 +126,8 @@ fn enclose(
     let (degrees, times) = ([plan.degree, plan.time_degree], &plan.times);
     let demand = Demand {
         degrees,
-        probes: Probes { accuracy: plan.accuracy, ..own.demand.probes },
+        residual_degrees: degrees,
+        accuracy: Accuracy::of_bracket(plan.accuracy),
         ..own.demand
     };
     let boundary = Boundary::new(&plan.mesh, own.problem())?;
@@ -142,7 +149,7 @@ fn enclose(
         || Majorant::new(&data, &space, plan.time_degree, tuning),
     );
     let (mut solver, mut majorant) = (solver?, majorant?);
-    let margin = Margin::new(&data, &space, majorant.audit());
+    let (rounding, mut excess) = (Rounding::new(&data, &space), Excess::default());
     let detail = Detail::Cellwise(plan.time_degree - 1);
 
     let embed = space.embedding(&solution.space, |cell| plan.parents[cell] as usize);
@@ -166,6 +173,7 @@ fn enclose(
             };
             let v = Slab::between(step, &at(times[step]), &at(times[step + 1]));
             slab.modes.iter_mut().zip(&v.modes).for_each(|(w, v)| add(w, -1.0, v));
+            excess = excess.plus(Excess::of(&data, &majorant.basis, &slab)?);
             Ok((added, measure(&majorant.basis, &data.medium, None, &slab, false)?.0))
         };
         let (estimate, next) =
@@ -179,9 +187,10 @@ fn enclose(
         drifts.push(added.drift);
         bound = added.bound;
         if times[step + 1] == end {
-            let distance = goal.norm.of(&terms);
-            widening = margin.of(distance + bound, end, height);
-            history.push([(distance - bound - widening).max(0.0), distance + bound + widening]);
+            let [least, most] = excess.around(&terms).map(|terms| goal.norm.of(&terms));
+            let margin = added.remainder + rounding.of(end, height);
+            widening = margin + most - goal.norm.of(&terms);
+            history.push([(least - bound - margin).max(0.0), most + bound + margin]);
         }
         progress(step + 1, times.len() - 1);
     }
@@ -194,7 +203,7 @@ fn enclose(
     let drift: f64 = drifts.iter().sum();
     let space_squared = ((bound - drift).powi(2) - time_squared.iter().sum::<f64>()).max(0.0);
     add(&mut time_squared, drift, &drifts);
-    let noise = margin.noise(times[times.len() - 1], height);
+    let noise = rounding.noise(times[times.len() - 1], height);
     let tolerance_met = upper <= (1.0 + goal.tolerance) * lower;
     let (degree, time_degree, steps) = (plan.degree, plan.time_degree, times.len() - 1);
     Ok(Enclosure {
@@ -210,7 +219,7 @@ fn enclose(
             rounds: 1,
         },
         history,
-        caveats: margin.audit.caveats(yardstick(Some(lower), upper)).cloned().collect(),
+        audit: majorant.audit(),
         is_noise: distance <= noise && lower == 0.0 && upper <= 1e3 * noise,
         diagnosis: Diagnosis { distance, margin: widening, space_squared, guides, time_squared },
     })

@@ -31,7 +31,7 @@ impl Plan {
             mesh: data.mesh().clone(),
             parents: (0..data.mesh().cell_count() as u32).collect(),
             times: solution.times.clone(),
-            accuracy: data.demand.probes.accuracy,
+            accuracy: data.demand.accuracy.data,
         };
         if goal.tolerance < 0.1 && plan.fits(data, 10.0 * goal.budget) {
             plan
@@ -45,7 +45,7 @@ impl Plan {
         let (own, cells, dimension) =
             (data.quadrature(), self.mesh.cell_count() as f64, self.mesh.dimension() as i32);
         // v's rule shows how far the data needs cells and steps to be subdivided.
-        let pieces = cells.max(own.size() as f64 / (own.points[0] as f64).powi(dimension));
+        let pieces = cells.max(own.piece_count() as f64);
         let points = pieces * (own.points[0].max(self.degree + 1) as f64).powi(dimension);
         let share = if self.mesh.shape() == Shape::Box {
             1.0

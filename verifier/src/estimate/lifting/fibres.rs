@@ -3,7 +3,7 @@
 use heatproof_problems::Point;
 use nalgebra::Matrix3;
 
-use crate::mesh::{Entity, Reference, Shape};
+use crate::mesh::{Entity, Geometry, Reference, Shape};
 
 pub(super) struct Fibres {
     reference: Reference,
@@ -13,7 +13,7 @@ pub(super) struct Fibres {
     /// The mean of ψ².
     pub mean_square: f64,
     /// The mean of ∂ₐz ∂_b z is this times slopes a and b.
-    pub overlaps: Matrix3<f64>,
+    overlaps: Matrix3<f64>,
 }
 
 impl Fibres {
@@ -43,6 +43,11 @@ impl Fibres {
                 .product()
         });
         Self { reference, entity, across, mean_square: 3_f64.powf(k - n), overlaps }
+    }
+
+    /// The mean of |∇z|² on a fibre of a cell is this form of the slopes.
+    pub fn metric(&self, geometry: &Geometry) -> Matrix3<f64> {
+        (geometry.inverse * geometry.inverse.transpose()).component_mul(&self.overlaps)
     }
 
     /// The reference gradient of z at a `point` of E, from the value and reference gradient of

@@ -7,7 +7,9 @@
 //!
 //! The integrals along the fibres of π_E have closed forms, which leaves integrals over E.
 
+mod continuity;
 mod fibres;
+mod remainder;
 
 use std::sync::Arc;
 
@@ -19,11 +21,13 @@ use crate::algebra::Scratch;
 use crate::algebra::arrays::add_all;
 use crate::approximation::Slab;
 use crate::element::{Part, Space};
-use crate::integration::{Basis, Data, Local, Sampled, Tangential};
+use crate::integration::{Basis, Data, Dirichlet, Local, Sampled, Tangential};
 use crate::mesh::{Entity, Mesh, Patch};
-use crate::quadrature::{Audit, Domain, Quadrature, legendre, legendre_derivative};
+use crate::quadrature::{Audit, Quadrature, legendre, legendre_derivative};
 use crate::{Result, parallel};
+pub(crate) use continuity::discontinuity;
 use fibres::Fibres;
+use remainder::Remainder;
 
 /// Upper bounds of squared norms of z: over a span of time, and at its ends.
 #[derive(Debug, Clone, Copy, Default)]
@@ -59,10 +63,17 @@ impl LiftingTerms {
 /// ∇z, z and z_t over a slab, and z at its two ends.
 type Norms = [f64; 5];
 
+/// Entities of one dimension and direction.
+struct Group<'a> {
+    basis: Basis,
+    /// u_D with its derivatives, and u_D alone.
+    dirichlet: [Sampled<'a>; 2],
+    remainder: Remainder,
+}
+
 pub(super) struct Lifting<'a> {
     data: &'a Data<'a>,
-    /// Entities of one dimension and direction, with u_D and its derivatives, and u_D alone.
-    groups: Vec<(Basis, [Sampled<'a>; 2])>,
+    groups: Vec<Group<'a>>,
     /// Each term's place in `cells`, and its |c_E|.
     terms: Vec<(usize, f64)>,
     numbers: FxHashMap<(usize, Entity), usize>,
@@ -72,7 +83,7 @@ pub(super) struct Lifting<'a> {
 
 impl<'a> Lifting<'a> {
     pub fn new(data: &'a Data<'a>, space: &Arc<Space>, time_degree: usize) -> Result<Self> {
-        let (mesh, problem, degree) = (&space.mesh, data.problem(), space.element.degree);
+        let (mesh, problem) = (&space.mesh, data.problem());
         let (groups, terms, numbers, cells) = Default::default();
         let mut lifting = Self { data, groups, terms, numbers, cells };
         let terms = coefficients(mesh, &data.boundary.dirichlet);
@@ -85,24 +96,35 @@ impl<'a> Lifting<'a> {
             lifting.cells.push((cell, problem.max_diffusion(&region(mesh, cell, [0.0; 2]))));
         }
         let kind = |patch: &Patch| {
-            (mesh.reference().of(patch.entity).dimension, Tangential::kind(mesh, *patch))
+            (
+                mesh.reference().of(patch.entity).dimension,
+                Tangential::kind(mesh, *patch, problem.domain()),
+            )
         };
         let mut patches: Vec<Patch> = terms.iter().map(|(patch, _)| *patch).collect();
         patches.sort_by_cached_key(kind);
         lifting.groups =
             parallel::try_map(patches.chunk_by(|a, b| kind(a) == kind(b)), |patches| {
-                let formula = &data.dirichlet[kind(&patches[0]).1];
-                let probes = Vec::from_iter(data.demand.probes.dirichlet(
-                    formula,
-                    mesh,
-                    [degree, time_degree],
-                ));
-                let domain = Domain { mesh, patches, times: data.times() };
-                let quadrature =
-                    Arc::new(Quadrature::new(&domain, &probes, [degree + 2, time_degree + 2])?);
-                let sampled = [formula, problem.field(Field::Dirichlet)]
+                let (dimension, across) = kind(&patches[0]);
+                let integrand = Dirichlet {
+                    demand: data.demand,
+                    formula: &data.dirichlet[across],
+                    codimension: mesh.dimension() - dimension,
+                    negligible: data.quadrature().allowed,
+                };
+                let domain = data.demand.domain(mesh, patches, data.times());
+                let least = [space.element.degree + 2, time_degree + 2];
+                let (quadrature, mut leaves) = Quadrature::fitted(&domain, &integrand, least)?;
+                let mut dirichlet = [integrand.formula, problem.field(Field::Dirichlet)]
                     .map(|formula| Sampled::new(Field::Dirichlet, formula, &quadrature));
-                Ok((Basis::new(space, &quadrature), sampled))
+                dirichlet[0].require_bounded(&mut leaves, 0, Field::Dirichlet);
+                for (entry, components) in integrand.components().into_iter().enumerate().skip(1) {
+                    dirichlet[0].require_square_integrable(&mut leaves, entry, components)?;
+                }
+                let remainder = Remainder::new(&quadrature, &leaves, |patch| {
+                    lifting.numbers[&(patch.cell, patch.entity)]
+                });
+                Ok(Group { basis: Basis::new(space, &quadrature), dirichlet, remainder })
             })?;
         Ok(lifting)
     }
@@ -110,25 +132,15 @@ impl<'a> Lifting<'a> {
     /// The audit of the data's rules and of the lifting's own.
     pub fn audit(&self) -> Audit {
         let mut audit = self.data.audit.clone();
-        self.groups.iter().for_each(|(basis, _)| audit.merge(&basis.quadrature.audit));
-        if self.may_jump() {
-            audit.add_failure("`dirichlet` may jump on the mesh's boundary inside the box".into());
-        }
+        self.groups.iter().for_each(|group| audit.merge(&group.dirichlet[0].audit));
         audit
-    }
-
-    /// A case is checked for jumps of u_D on the faces of its box, and nowhere else.
-    fn may_jump(&self) -> bool {
-        let (problem, times) = (self.data.problem(), self.data.times());
-        self.data.boundary.inner.iter().any(|&facet| {
-            let (space, time) = (self.data.mesh().bounds(facet), [0.0, times[times.len() - 1]]);
-            problem.field(Field::Dirichlet).roughness(&Region { space, time }).jumps > 0
-        })
     }
 
     pub fn measure(&self, slab: &Slab) -> Result<LiftingTerms> {
         let mut squares = vec![Norms::default(); self.terms.len()];
-        for (basis, dirichlet) in &self.groups {
+        let mut missed = squares.clone();
+        for Group { basis, dirichlet, remainder } in &self.groups {
+            remainder.add_squares(&mut missed, &basis.quadrature, slab.step);
             let batches = basis.map(|local| self.squares(local, dirichlet, slab))?;
             for (batch, pieces) in basis.quadrature.batches.iter().zip(batches) {
                 let entity = basis.quadrature.rules[batch.rule].entity;
@@ -140,9 +152,11 @@ impl<'a> Lifting<'a> {
         }
         // The triangle inequality joins a cell's terms.
         let mut norms = vec![Norms::default(); self.cells.len()];
-        for (&(cell, coefficient), squares) in self.terms.iter().zip(squares) {
-            let sums = norms[cell].iter_mut();
-            sums.zip(squares).for_each(|(sum, square)| *sum += coefficient * square.abs().sqrt());
+        for ((&(cell, coefficient), squares), missed) in self.terms.iter().zip(squares).zip(missed)
+        {
+            for (n, sum) in norms[cell].iter_mut().enumerate() {
+                *sum += coefficient * (squares[n].abs().sqrt() + missed[n].sqrt());
+            }
         }
         let span = [0, 1].map(|end| self.data.times()[slab.step + end]);
         let mut sum = LiftingTerms::default();
@@ -205,8 +219,7 @@ impl<'a> Lifting<'a> {
 
         let on = |(position, &cell): (usize, &usize)| {
             let geometry = mesh.geometry(cell);
-            let metric =
-                (geometry.inverse * geometry.inverse.transpose()).component_mul(&fibres.overlaps);
+            let metric = fibres.metric(geometry);
             let depth = mesh.cell_volume(cell) / mesh.measure(Patch { cell, entity: rule.entity });
             let mut squares = Norms::default();
             for (q, point) in rule.points.iter().enumerate() {

@@ -7,7 +7,9 @@ use std::ops::Range;
 
 use crate::algebra::CellMatrices;
 use crate::algebra::arrays::{add, combine, dot};
+use crate::approximation::Slab;
 use crate::element::Space;
+use crate::estimate::excess::Excess;
 use crate::integration::{Basis, Data, Loads, Weighted};
 use crate::parallel;
 use crate::quadrature::{gauss, legendre};
@@ -26,6 +28,8 @@ pub(super) struct Forms<'a> {
     pub reaction: Option<CellMatrices>,
     /// L of each basis function times each mode.
     pub load: Vec<f64>,
+    /// That of v, on each span.
+    excesses: Vec<Excess>,
 }
 
 /// The parts of L and Q, from the start to the end of a step.
@@ -33,6 +37,8 @@ pub(super) struct Forms<'a> {
 pub(super) struct Integrals {
     pub step: usize,
     pub load: f64,
+    /// The most by which the rule may misjudge the terms of L that have A or λ.
+    pub load_remainder: f64,
     pub gradient_squared: f64,
     pub rate_squared: f64,
     pub reaction_squared: f64,
@@ -57,11 +63,28 @@ impl<'a> Forms<'a> {
             .then(|| medium.reaction_matrix(&loads.basis, 0.5 * solution.times[steps]))
             .transpose()?;
         let basis = Basis::new(&space, data.quadrature());
-        let mut forms = Self { data, basis, spans, mass, diffusion, reaction, load: Vec::new() };
+        let mut forms = Self {
+            data,
+            basis,
+            spans,
+            mass,
+            diffusion,
+            reaction,
+            load: Vec::new(),
+            excesses: Vec::new(),
+        };
         let embed = space.embedding(&solution.space, |cell| cell);
         forms.load =
             parallel::try_map(&forms.spans, |span| forms.load_on(span, &loads, solution, &embed))?
                 .concat();
+
+        let own = data.varying.any().then(|| Basis::new(&solution.space, data.quadrature()));
+        let excess = |span| {
+            own.as_ref().map_or(Ok(Excess::default()), |own| {
+                forms.excess(own, span, |step| solution.slab(step))
+            })
+        };
+        forms.excesses = parallel::try_map(&forms.spans, excess)?;
 
         let mut initial = data.initial_moments(&Basis::new(&space, &data.initial.quadrature))?;
         forms.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
@@ -181,15 +204,41 @@ impl<'a> Forms<'a> {
         Ok(())
     }
 
+    fn excess(
+        &self,
+        basis: &Basis,
+        span: &Range<usize>,
+        slab: impl Fn(usize) -> Slab,
+    ) -> Result<Excess> {
+        let mut steps = span.clone().filter(|_| self.data.varying.any());
+        steps.try_fold(Excess::default(), |sum, step| {
+            Ok(sum.plus(Excess::of(self.data, basis, &slab(step))?))
+        })
+    }
+
+    /// η on one step of the span that has these modes.
+    fn slab(&self, span: &Range<usize>, step: usize, modes: &[f64]) -> Slab {
+        let mut weights = [[0.0; 3]; 3];
+        for (fraction, weight) in gauss(3, 0) {
+            for (row, own) in weights.iter_mut().zip(legendre(fraction, 3)) {
+                add(row, weight * own, &self.modes_at(span, step, fraction));
+            }
+        }
+        let modes: Vec<&[f64]> = modes.chunks(self.size()).collect();
+        Slab { step, modes: weights.iter().map(|row| combine(row, &modes)).collect() }
+    }
+
     /// η at the end of the span that has these modes.
     pub fn end(&self, modes: &[f64]) -> Vec<f64> {
         combine(&legendre(1.0, 3), &modes.chunks(self.size()).collect::<Vec<_>>())
     }
 
-    /// The parts of L and Q up to the end of each span.
+    /// The parts of L and Q up to the end of each span. Those of Q are proven upper bounds.
     pub fn integrals(&self, eta: &[f64]) -> Result<Vec<Integrals>> {
         let width = 3 * self.size();
-        let on = |((span, eta), load): ((&Range<usize>, &[f64]), &[f64])| {
+        let on = |(number, span): (usize, &Range<usize>)| {
+            let [eta, load] = [eta, &self.load].map(|all| &all[number * width..][..width]);
+            let excess = self.excess(&self.basis, span, |step| self.slab(span, step, eta))?;
             let form = |weights: [f64; 3]| {
                 let mut product = vec![0.0; width];
                 self.add_products(&mut product, span, weights, eta)
@@ -199,17 +248,18 @@ impl<'a> Forms<'a> {
             Ok(Integrals {
                 step: span.end - 1,
                 load: dot(load, eta),
-                gradient_squared: form([1.0, 0.0, 0.0])?,
+                load_remainder: excess.with(self.excesses[number]),
+                gradient_squared: form([1.0, 0.0, 0.0])? + excess.gradient,
                 rate_squared: form([0.0, 1.0, 0.0])?,
-                reaction_squared: form([0.0, 0.0, 1.0])?,
+                reaction_squared: form([0.0, 0.0, 1.0])? + excess.reaction,
                 final_squared: dot(&self.mass.times(&end), &end),
             })
         };
-        let spans = self.spans.iter().zip(eta.chunks(width)).zip(self.load.chunks(width));
-        let mut history: Vec<Integrals> = parallel::try_map(spans, on)?;
+        let mut history: Vec<Integrals> = parallel::try_map(self.spans.iter().enumerate(), on)?;
         let mut earlier = Integrals::default();
         for sum in &mut history {
             sum.load += earlier.load;
+            sum.load_remainder += earlier.load_remainder;
             sum.gradient_squared += earlier.gradient_squared;
             sum.rate_squared += earlier.rate_squared;
             sum.reaction_squared += earlier.reaction_squared;

@@ -16,7 +16,7 @@ mod forms;
 use serde::Serialize;
 
 use super::lifting::{Lifting, LiftingTerms};
-use super::{ErrorTerms, Margin, Norm};
+use super::{Detail, ErrorTerms, Flux, Majorant, Mu, Norm, Rounding, Tuning};
 use crate::algebra::arrays::largest;
 use crate::integration::Data;
 use crate::quadrature::Audit;
@@ -110,19 +110,21 @@ pub(crate) fn minorant(
         ));
     }
     let forms = Forms::new(data, solution)?;
-    let (lifted, margin) = mismatch(data, solution)?;
+    let ((lifted, audit), deficits) = (mismatch(data, solution)?, deficits(data, solution)?);
+    let rounding = Rounding::new(data, &solution.space);
     let height = solution.levels.iter().map(|level| largest(level)).fold(0.0, f64::max);
     let bounds = |integrals: &Integrals| {
         let (step, lifted) = (integrals.step, &lifted[integrals.step]);
-        let safe = |bound: f64, scale: f64| {
-            let time = solution.times[step + 1];
-            let margin = margin.of(bound / scale, time, height) + margin.false_source(time, height);
-            (bound - scale * margin).max(0.0)
-        };
+        let time = solution.times[step + 1];
+        let margin = data.defects[step]
+            + deficits[step]
+            + rounding.of(time, height)
+            + rounding.false_source(time, height);
+        let safe = |bound: f64, scale: f64| (bound - scale * margin).max(0.0);
         let energy = safe(integrals.energy_bound(norm, reach, lifted), 1.0);
         // The margin is stated in the default norm.
-        let scale =
-            |[k1, k2, k3, k4]: [f64; 4]| (0.5 * (k1 + k2 * reach * reach).max(k3).max(k4)).sqrt();
+        let damping = data.constants().damping();
+        let scale = |[k1, k2, k3, k4]: [f64; 4]| (0.5 * (k1.max(k3).max(k4) + k2 / damping)).sqrt();
         Lower {
             step,
             own: fixed.map_or(energy, |kappas| safe(integrals.bound(kappas), scale(kappas))),
@@ -158,18 +160,38 @@ pub(crate) fn minorant(
         share = next;
         kappas[..2].copy_from_slice(&balanced(norm, reach, share * gradient)[..2]);
     }
-    Ok((best, margin.audit))
+    Ok((best, audit))
 }
 
-/// The lifting's terms up to the end of each step, and the margin of the bounds.
-fn mismatch(data: &Data, solution: &Solution) -> Result<(Vec<LiftingTerms>, Margin)> {
+/// The lifting's terms up to the end of each step, and the audit of all rules.
+fn mismatch(data: &Data, solution: &Solution) -> Result<(Vec<LiftingTerms>, Audit)> {
     let lifting = Lifting::new(data, &solution.space, 1)?;
     let mut history: Vec<LiftingTerms> = Vec::new();
     for step in 0..solution.times.len() - 1 {
         let earlier = history.last().copied().unwrap_or_default();
         history.push(earlier.followed_by(&lifting.measure(&solution.slab(step))?));
     }
-    Ok((history, Margin::new(data, &solution.space, lifting.audit())))
+    Ok((history, lifting.audit()))
+}
+
+/// How far a λ below zero may move u, up to the end of each step. That takes some upper bound of
+/// the error, so the cheapest majorant runs where λ ≥ 0 is not proven.
+fn deficits(data: &Data, solution: &Solution) -> Result<Vec<f64>> {
+    let steps = solution.times.len() - 1;
+    if data.constants().deficit == 0.0 {
+        return Ok(vec![0.0; steps]);
+    }
+    let norm = Norm { delta: 1.0, gamma: 1.0 };
+    let tuning = Tuning {
+        norm,
+        mu: Mu::Optimal,
+        flux: Flux::Averaged,
+        flux_degrees: [0; 2],
+        leeway: f64::INFINITY,
+        beta: 1.0,
+    };
+    let mut majorant = Majorant::new(data, &solution.space, 1, tuning)?;
+    (0..steps).map(|step| Ok(majorant.add(&solution.slab(step), Detail::None)?.deficit)).collect()
 }
 
 impl Integrals {
@@ -178,7 +200,7 @@ impl Integrals {
         let squares =
             [self.gradient_squared, self.rate_squared, self.reaction_squared, self.final_squared];
         let terms = squares.iter().zip(kappas).map(|(square, kappa)| 2.0 * over(*square, kappa));
-        over(self.load.abs(), terms.sum::<f64>().sqrt())
+        over((self.load.abs() - self.load_remainder).max(0.0), terms.sum::<f64>().sqrt())
     }
 
     /// The bound of \[e\] with the best ϰ for this η. In the term (e, η_t) of L, Friedrichs'
@@ -190,7 +212,7 @@ impl Integrals {
         let diffusive = (self.gradient_squared.sqrt() + reach * rate).powi(2);
         let dual =
             over(diffusive, gradient) + over(self.reaction_squared, reaction) + self.final_squared;
-        over((self.load.abs() - mismatch).max(0.0), dual.sqrt())
+        over((self.load.abs() - self.load_remainder - mismatch).max(0.0), dual.sqrt())
     }
 }
 

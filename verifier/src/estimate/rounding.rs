@@ -1,15 +1,12 @@
-//! What a computed bound is widened by, for quadrature and rounding.
+//! What a computed bound is widened by, for rounding.
 
 use crate::element::Space;
 use crate::integration::Data;
-use crate::quadrature::Audit;
 
 /// A smaller norm may be lost whole, since its square underflows.
 pub(crate) const UNDERFLOW: f64 = 1e-140;
 
-pub(crate) struct Margin {
-    pub audit: Audit,
-    relative: f64,
+pub(crate) struct Rounding {
     /// The size of u, which counts where v is far smaller.
     least_height: f64,
     /// The norm of a change in the last digits of nodal values of size 1, over a unit of time.
@@ -19,26 +16,33 @@ pub(crate) struct Margin {
     source_rate: f64,
 }
 
-impl Margin {
-    pub fn new(data: &Data, space: &Space, audit: Audit) -> Self {
-        // The second term is for what the audit's samples may overlook.
-        let relative = audit.relative + 100.0 * data.demand.probes.accuracy.powi(2);
+impl Rounding {
+    pub fn new(data: &Data, space: &Space) -> Self {
         let [diffusion, reaction] = data.constants().largest_coefficients;
         let steepness = space.element.degree.pow(2) as f64 / space.mesh.finest_scale();
         let rounding_at_end = 16.0 * f64::EPSILON * space.mesh.volume().sqrt();
+        // Data is evaluated at rounded points, which shows on a small box far from the origin.
+        let lengths = data
+            .problem()
+            .domain()
+            .iter()
+            .map(|&[start, end]| (start.abs().max(end.abs()), end - start));
+        let (offset, shortest) = lengths.fold((0.0, f64::MAX), |(most, least), (far, length)| {
+            ((far / length).max(most), length.min(least))
+        });
+        let of_points = 0.25 * rounding_at_end * offset;
         Self {
-            audit,
-            relative,
             least_height: data.constants().height,
-            rounding_rate: rounding_at_end * (diffusion * steepness.powi(2) + reaction).sqrt(),
-            rounding_at_end,
+            rounding_rate: rounding_at_end * (diffusion * steepness.powi(2) + reaction).sqrt()
+                + of_points * (diffusion / shortest.powi(2) + reaction).sqrt(),
+            rounding_at_end: rounding_at_end + of_points,
             source_rate: 0.25 * rounding_at_end * diffusion * steepness.powi(2)
                 / data.constants().least_rate().sqrt(),
         }
     }
 
     /// The norm up to `time` of the rounding in a function whose values reach `height`.
-    pub fn rounding(&self, time: f64, height: f64) -> f64 {
+    pub fn of(&self, time: f64, height: f64) -> f64 {
         UNDERFLOW
             + height.max(self.least_height)
                 * (self.rounding_at_end + self.rounding_rate * time.sqrt())
@@ -46,17 +50,12 @@ impl Margin {
 
     /// The error below which no bound or index has a meaning.
     pub fn noise(&self, time: f64, height: f64) -> f64 {
-        256.0 * self.rounding(time, height)
+        256.0 * self.of(time, height)
     }
 
     /// What rounding in the assembled (A∇v, ∇η) may add to the minorant. It acts as a source,
     /// which congruent cells share, so it does not cancel.
     pub fn false_source(&self, time: f64, height: f64) -> f64 {
         height * self.source_rate * time.sqrt()
-    }
-
-    /// The margin of a bound up to `time`.
-    pub fn of(&self, bound: f64, time: f64, height: f64) -> f64 {
-        self.relative * bound + self.audit.defect(time) + self.rounding(time, height)
     }
 }

@@ -1,0 +1,103 @@
+//! Pieces that share their points in the reference cell, and are integrated together.
+
+use std::sync::Arc;
+
+use heatproof_problems::Point;
+use rustc_hash::FxHashMap;
+
+use super::Domain;
+use super::piece::Piece;
+use crate::mesh::{Entity, Mesh, Patch, Reference};
+
+/// About so many points make a batch: enough to vectorise, few enough to stay in the cache.
+const BATCH_POINTS: usize = 768;
+
+/// Points in the reference cell that lie on one of its entities.
+pub(crate) struct Rule {
+    pub entity: Entity,
+    pub points: Vec<Point>,
+}
+
+/// Cells that are integrated together by one rule. Its arrays run over the cells first: the
+/// entry of point q in cell c is at q · `cells.len()` + c.
+pub(crate) struct Batch {
+    pub rule: usize,
+    pub cells: Vec<usize>,
+    /// The number, in the whole rule, of each cell's piece.
+    pub pieces: Vec<u32>,
+    /// Batches of congruent cells share them.
+    pub weights: Arc<[f64]>,
+}
+
+impl Batch {
+    /// Where some points of the reference cell lie in the batch's cells.
+    pub fn place(&self, mesh: &Mesh, points: &[Point]) -> Vec<Point> {
+        let mut placed = Vec::with_capacity(points.len() * self.cells.len());
+        for &point in points {
+            placed.extend(self.cells.iter().map(|&cell| mesh.map(cell, point)));
+        }
+        placed
+    }
+}
+
+/// Groups pieces by rule, and by congruence where many cells are congruent.
+pub(super) fn batch(
+    domain: &Domain,
+    pieces: &[(usize, Piece)],
+    rule: impl Fn(Piece, Reference) -> Vec<(Point, f64)>,
+) -> (Vec<Rule>, Vec<Batch>) {
+    let (mesh, reference) = (domain.mesh, domain.mesh.reference());
+    let mut population = vec![0_u32; mesh.cell_count()];
+    domain.patches.iter().for_each(|patch| population[mesh.class(patch.cell) as usize] += 1);
+
+    let (mut rules, mut shares) = (Vec::new(), Vec::new());
+    let mut numbers = FxHashMap::default();
+    let mut members: Vec<(usize, u32, usize, u32)> = (pieces.iter().zip(0..))
+        .map(|(&(patch, piece), position)| {
+            let Patch { cell, entity } = domain.patches[patch];
+            let number = *numbers.entry((entity, piece.key())).or_insert_with(|| {
+                let (local, weights): (Vec<Point>, Vec<f64>) =
+                    rule(piece, reference.of(entity)).into_iter().unzip();
+                let points =
+                    local.into_iter().map(|point| reference.embed(entity, point)).collect();
+                rules.push(Rule { entity, points });
+                shares.push(weights);
+                rules.len() - 1
+            });
+            let class = mesh.class(cell);
+            (
+                number,
+                if population[class as usize] >= 16 { class } else { u32::MAX },
+                cell,
+                position,
+            )
+        })
+        .collect();
+    members.sort_unstable();
+
+    let (mut batches, mut last_measures) = (Vec::<Batch>::new(), Vec::new());
+    for group in members.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+        let rule = group[0].0;
+        let size = (BATCH_POINTS / shares[rule].len()).clamp(16, 128).next_multiple_of(16);
+        for members in group.chunks(size) {
+            let cells: Vec<usize> = members.iter().map(|member| member.2).collect();
+            let entity = rules[rule].entity;
+            let measures: Vec<f64> =
+                cells.iter().map(|&cell| mesh.measure(Patch { cell, entity })).collect();
+            let weights = match batches
+                .last()
+                .filter(|last| last.rule == rule && measures == last_measures)
+            {
+                Some(last) => last.weights.clone(),
+                None => shares[rule]
+                    .iter()
+                    .flat_map(|share| measures.iter().map(move |m| share * m))
+                    .collect(),
+            };
+            last_measures = measures;
+            let pieces = members.iter().map(|member| member.3).collect();
+            batches.push(Batch { rule, cells, pieces, weights });
+        }
+    }
+    (rules, batches)
+}

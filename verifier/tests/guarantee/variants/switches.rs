@@ -1,0 +1,63 @@
+//! Switches at the edge of a cell or a step, and at places that no `f64` holds.
+
+use std::f64::consts::PI;
+
+use super::{HELD, INSULATED, bars, even, steady};
+use crate::prove;
+use crate::truth::{Profile, Truth};
+
+/// Pulses of area 1 on each side of the places 0, ½ and 1. Their ends are exact.
+fn pulses(variable: &str) -> Vec<(String, Profile)> {
+    let pulse = |width: f64| {
+        [0.0, 0.5 - width, 0.5, 1.0 - width].map(|start| {
+            let (end, height) = (start + width, 1.0 / width);
+            let text =
+                format!("if({variable} < {start:e}, 0, if({variable} <= {end:e}, {height:e}, 0))");
+            (text, Profile::block(start, end).scaled(height))
+        })
+    };
+    [-12, -34, -46].into_iter().flat_map(|power| pulse(2_f64.powi(power))).collect()
+}
+
+#[test]
+fn a_pulse_at_the_end_of_a_step() {
+    for bar in &bars([0.0, 1.0])[..3] {
+        for (pulse, _) in pulses("t") {
+            let text = bar.text(&format!("source = '{pulse}'\ninitial = 0"), INSULATED);
+            prove(&text, &bar.v(&even(1), &even(2), |_, _| 0.0), Truth::within(1.0, 1e-9));
+        }
+    }
+}
+
+#[test]
+fn a_pulse_at_the_edge_of_a_cell() {
+    for bar in &bars([0.0, 1.0])[..3] {
+        for (pulse, profile) in pulses("X") {
+            let text = bar.text(&format!("source = '{pulse}'\ninitial = 0"), INSULATED);
+            let truth = bar.norm([true; 2], steady(profile, [0.0; 2]));
+            prove(&text, &bar.v(&even(2), &even(1), |_, _| 0.0), truth);
+        }
+    }
+}
+
+#[test]
+fn a_jump_at_a_third_of_pi() {
+    for bar in &bars([0.0, 2.0])[..4] {
+        let text = bar.text("source = 'if(X < pi/3, 1, 0)'\ninitial = 0", HELD);
+        let truth = bar.norm([false; 2], steady(Profile::block(0.0, PI / 6.0), [0.0; 2]));
+        for nodes in [even(3), vec![0.0, PI / 6.0, 1.0]] {
+            let result = prove(&text, &bar.v(&nodes, &even(2), |_, _| 0.0), truth);
+            assert!(result.upper.unwrap() < 1.5 * truth.value, "{:?}\n{text}", result.upper);
+        }
+    }
+}
+
+/// π/3 exceeds 1.0471975511965976 by 1.46e-16, and the nearest `f64` by 1.15e-16.
+#[test]
+fn a_pulse_within_the_rounding_of_a_constant() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "final_time = 2\ninitial = 0
+        source = 'if(t < pi/3, if(t > 1.0471975511965976, 1e16, 0), 0)'";
+    let v = bar.v(&even(1), &[0.0, 2.0], |_, _| 0.0);
+    prove(&bar.text(keys, INSULATED), &v, Truth { value: 1.3, bar: 0.17 });
+}
