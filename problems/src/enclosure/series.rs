@@ -246,7 +246,7 @@ pub fn function_terms(function: Function, at: Interval, order: usize) -> Vec<Int
         Function::Asin | Function::Acos => {
             let sign = if function == Function::Asin { Interval::ONE } else { -Interval::ONE };
             let rest = vec![Interval::ONE - at.power(2.0), -(at + at), -Interval::ONE];
-            integral(Series::new(rest).power(-0.5, order - 1).times(sign).terms)
+            integral(Series::new(rest).power(-0.5, order - 1).times(sign).unscaled().terms)
         }
         Function::Sqrt => power_terms(at, 0.5, order),
         Function::Abs => Series::rough(vec![value, Interval::UNIT], order).terms,
