@@ -160,8 +160,15 @@ impl Interval {
 
     /// Encloses an exponent, which may be a rounded one, as 1/3 and 1.1 − 1 are.
     pub fn exponent(exponent: f64) -> Self {
-        let error = if is_exact(exponent) { 0.0 } else { ROUNDING * (2.0 + exponent.abs()) };
+        let error = if is_exact(exponent) { 0.0 } else { exponent_rounding(exponent) };
         Self::exactly(exponent) + Self::new(-error, error)
+    }
+
+    /// The factor by which any power may change if `exponent` is off by `error`, unless that is
+    /// mere rounding. It is more where digits have cancelled, as in 1e12 + 1.3 − 1e12.
+    pub fn drift_of_power(exponent: f64, error: f64) -> Option<Self> {
+        let change = Self::new(-error, error) * Self::exactly(LARGEST_LOGARITHM);
+        (error > exponent_rounding(exponent)).then(|| change.call(Function::Exp))
     }
 
     /// The factor by which a power may change if `exponent` is a rounded one.
@@ -170,7 +177,7 @@ impl Interval {
             return Self::ONE;
         }
         let logarithm = self.lower.ln().abs().max(self.upper.ln().abs()).min(LARGEST_LOGARITHM);
-        let change = ROUNDING * (2.0 + exponent.abs()) * logarithm;
+        let change = exponent_rounding(exponent) * logarithm;
         Self::around((-change).exp(), change.exp())
     }
 
@@ -198,6 +205,11 @@ impl Interval {
 /// Whether an exponent is taken as it stands: a multiple of 1/4 is.
 fn is_exact(exponent: f64) -> bool {
     (4.0 * exponent).fract() == 0.0
+}
+
+/// The error that is allowed for in any other exponent.
+fn exponent_rounding(exponent: f64) -> f64 {
+    ROUNDING * (2.0 + exponent.abs())
 }
 
 /// A number below all that `value` may be the rounded result of. A zero keeps its sign.

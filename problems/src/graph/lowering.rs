@@ -49,8 +49,13 @@ impl Graph {
     }
 
     fn lower_power(&mut self, base: Id, exponent: Id) -> Id {
-        if let Some(exponent) = self[exponent].constant().filter(|value| value.is_finite()) {
-            return self.power(base, exponent);
+        if let Some(value) = self[exponent].constant().filter(|value| value.is_finite()) {
+            let power = self.power(base, value);
+            let Some(drift) = Interval::drift_of_power(value, self[exponent].error) else {
+                return power;
+            };
+            let factor = self.rounded(1.0, drift);
+            return self.multiply(factor, power);
         }
         let logarithm = self.call(Function::Log, base);
         let product = self.multiply(exponent, logarithm);
