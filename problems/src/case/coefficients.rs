@@ -28,7 +28,9 @@ impl Coefficients {
             move |cause: String| IllPosed.at(span, format!("{subject} {cause}"))
         };
         let whole = &equation.whole;
-        check_symmetry(&diffusion.entries, whole).map_err(blame(Field::Diffusion))?;
+        let written: Vec<_> =
+            equation.given(Field::Diffusion).iter().map(|entry| plain.lower(entry)).collect();
+        check_symmetry(&plain.graph.tape(&written), whole).map_err(blame(Field::Diffusion))?;
         let ellipticity = ellipticity(&diffusion, whole).map_err(blame(Field::Diffusion))?;
         let least_reaction = least_reaction(&reaction, whole).map_err(blame(Field::Reaction))?;
         Ok(Self { diffusion, reaction, ellipticity, least_reaction })
@@ -54,16 +56,17 @@ fn maximum(tape: &Tape, extent: &Extent, bound: impl Fn(&Extent) -> f64) -> f64 
 fn check_symmetry(matrix: &Tape, whole: &Extent) -> Result<(), String> {
     let size = matrix.roots.len().isqrt();
     let mut values = Vec::new();
-    for place in probes(matrix, whole) {
+    for (index, place) in probes(matrix, whole).into_iter().enumerate() {
         matrix.evaluate(place, &mut values);
         let entry = |row: usize, column: usize| values[matrix.roots[row * size + column]];
         for (row, column) in
             [(0, 1), (0, 2), (1, 2)].into_iter().filter(|&(_, column)| column < size)
         {
             let (above, below) = (entry(row, column), entry(column, row));
-            if (above - below).abs()
-                > 100.0 * ROUNDING * (entry(row, row).abs() + entry(column, column).abs())
-            {
+            let size = entry(row, row).abs() + entry(column, column).abs();
+            // Only the first probes are sure to miss a removable singularity.
+            let is_undefined = index < 16 && below.is_nan() && above.is_finite();
+            if is_undefined || (above - below).abs() > 100.0 * ROUNDING * size {
                 let (row, column, place) =
                     (row + 1, column + 1, whole.describe(place, matrix.variables()));
                 let (above, below) = Figure::apart(above, below);

@@ -215,8 +215,12 @@ impl<'a> Equation<'a> {
         formula
     }
 
+    /// A is its upper triangle, mirrored. The lower one is a claim, which a search cannot prove.
     pub fn lower_field(&mut self, field: Field) -> Vec<Id> {
-        self.given(field).iter().map(|entry| self.lower(entry)).collect()
+        let entries = self.given(field);
+        let size = entries.len().isqrt();
+        let upper = |at: usize| at.min(at % size * size + at / size);
+        (0..entries.len()).map(|at| self.lower(&entries[upper(at)])).collect()
     }
 
     pub fn gradient(&mut self, function: Id) -> Vec<Id> {
