@@ -31,7 +31,7 @@ mod sum;
 
 use super::ranges::{Branch, Range};
 use super::{Extent, Interval};
-use crate::expression::Function;
+use crate::expression::{Comparison, Function};
 use crate::graph::{Id, Operation, Tape};
 use place::{Place, Side};
 use sum::{Sector, Sum, Term};
@@ -127,8 +127,20 @@ fn step(
         (Operation::Min, Branch::Second) | (Operation::If(_), Branch::First) => b.clone(),
         (Operation::Min, _) => sector.join(a, b, Interval::min),
         (Operation::If(_), Branch::Second) => c.clone(),
-        (Operation::If(_), _) if !place.is_limit && sign().upper < 0.0 => b.clone(),
-        (Operation::If(_), _) if !place.is_limit && sign().lower > 0.0 => c.clone(),
+        (Operation::If(comparison), _) if !place.is_limit && sign().smallest() > 0.0 => {
+            // On the place itself the test may be a tie, and give a value that no side has.
+            let tie = node.operands[if comparison == Comparison::Less { 2 } else { 1 }];
+            let taken = node.operands[if sign().upper < 0.0 { 1 } else { 2 }];
+            let may_tie = place.is_inside() && nodes[node.operands[0]].1.smallest() == 0.0;
+            // Where the test turns, another side has that branch, and may alone have a bound of it.
+            let gap = place.ranges[node.operands[0]].values;
+            let is_left_out = gap.lower < 0.0 && gap.upper > 0.0 && !nodes[tie].1.is_bounded();
+            if may_tie && tie != taken && !is_left_out {
+                sector.join(b, c, Interval::hull)
+            } else {
+                nodes[taken].0.clone()
+            }
+        }
         (Operation::If(_), _) => sector.join(b, c, Interval::hull),
         (Operation::Constant(_) | Operation::Variable(_) | Operation::Derivative(_), _) => None?,
     })

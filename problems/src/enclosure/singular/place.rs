@@ -62,6 +62,11 @@ impl Place {
         (!distances.is_empty()).then_some(Self { distances, is_limit, is_product, ranges })
     }
 
+    /// Whether it passes through the inside of the box, where a rule's point can lie on it.
+    pub fn is_inside(&self) -> bool {
+        self.distances.iter().any(|distance| distance.is_open() && distance.sides.len() == 2)
+    }
+
     /// How many distances vary over the box.
     pub fn dimension(&self) -> usize {
         self.distances.iter().filter(|distance| distance.is_open()).count()
