@@ -35,7 +35,11 @@ pub fn limit(
         let around = Extent::between(moved(-0.5f64.powi(level)), along(level));
         gauge.roughness(&around).steepness < 4.0
     };
-    let first = (3..30).find(is_gentle).unwrap_or(30);
+    let gentle = (3..30).find(is_gentle).unwrap_or(30);
+    // From beyond a switch, they would settle on the other branch.
+    let is_unbroken =
+        |&level: &i32| gauge.roughness(&Extent::between(place, along(level))).breaks == 0;
+    let first = (gentle..30).find(is_unbroken).unwrap_or(gentle);
     extrapolate((first..120).map(along).take_while(|&near| near != place).map(function))
 }
 

@@ -1,9 +1,15 @@
 //! A [`Formula`] made of a kernel for its values, a gauge for its roughness and a tape for its enclosures.
 
+use std::cell::LazyCell;
+
 use super::{Kernel, cancellation::Cancellation, limit::limit};
 use crate::enclosure::{Extent, Gauge, Interval, enclosures, is_continuous, range};
 use crate::graph::{Operation, Place, TIME, Tape, Variables};
 use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
+
+/// Boxes around a point, in shares of the case's. Where digits cancel, only one that reaches the
+/// zero of the divisor has a narrow range.
+const SURROUNDINGS: [f64; 5] = [1e-15, 1e-9, 1e-6, 1e-4, 1e-2];
 
 pub struct Staged {
     kernel: Box<dyn Kernel>,
@@ -68,15 +74,16 @@ impl Staged {
         values
     }
 
-    /// 1 if digits cancel at `point` at a typical time, else 0.
-    fn mark(&self, [x, y, z]: Point) -> f64 {
-        let place = [x, y, z, self.gauge.whole().scattered(0)[TIME]];
-        let mut losses = self.cancellation.iter().flat_map(|watch| watch.losses(place));
-        f64::from(losses.next().is_some())
+    /// 1 if digits cancel at `place`, else 0.
+    fn mark(&self, place: Place) -> f64 {
+        let mut components = self.cancellation.iter().flat_map(|watch| watch.inspect(place));
+        f64::from(components.any(|(_, is_lost)| is_lost))
     }
 
-    /// Replaces what is not finite, or has lost its digits, by its limit where it has one.
-    fn mend(&self, points: &[[f64; 4]], time: f64, values: &mut [f64]) {
+    /// Replaces what is not finite, or has lost its digits, by its limit where it has one. A limit
+    /// is only estimated, so it is kept within the enclosures, on which the guarantee rests.
+    fn mend(&self, points: &[[f64; 4]], [time, time_mark]: [f64; 2], values: &mut [f64]) {
+        let mut scratch = Vec::new();
         for (index, &[x, y, z, mark]) in points.iter().enumerate() {
             let place = [x, y, z, time];
             let limit = |component: usize| {
@@ -84,19 +91,64 @@ impl Staged {
                     self.without_limits(place)[component]
                 })
             };
-            let watch = self.cancellation.iter().filter(|_| mark != 0.0);
-            for (component, enclosure) in watch.flat_map(|watch| watch.losses(place)) {
-                let value = &mut values[component * points.len() + index];
-                *value = limit(component)
-                    .map_or(*value, |limit| limit.clamp(enclosure.lower, enclosure.upper));
+            let watch = self.cancellation.as_ref().filter(|watch| {
+                mark + time_mark != 0.0 || watch.is_near_moving(place, &mut scratch)
+            });
+            let mut own = values[index..].iter().step_by(points.len());
+            if watch.is_none() && own.all(|value| value.is_finite()) {
+                continue;
             }
+            let mut inspections = watch.map(|watch| watch.inspect(place)).into_iter().flatten();
+            let on = LazyCell::new(|| self.ranges_around(place, &SURROUNDINGS[..1]));
+            let beside = LazyCell::new(|| self.ranges_around(place, &SURROUNDINGS));
             for (component, value) in values[index..].iter_mut().step_by(points.len()).enumerate() {
-                if !value.is_finite() {
-                    *value = limit(component).unwrap_or(*value);
+                let (plain, is_lost) = inspections.next().unwrap_or((Interval::ALL, false));
+                if is_lost || !value.is_finite() {
+                    let proven = if value.is_finite() { beside[component] } else { on[component] };
+                    *value = match limit(component) {
+                        Some(limit) => limit,
+                        None if is_sharp(proven) => proven.lower.midpoint(proven.upper),
+                        None if value.is_finite() => *value,
+                        None => continue,
+                    }
+                    .clamp(proven.lower, proven.upper);
                 }
+                // A kernel regroups its terms, and so may lose digits that the tape keeps.
+                *value = value.clamp(plain.lower, plain.upper);
             }
         }
     }
+
+    /// What the ranges on boxes around `place` have in common. A box on a face stays on it, as the
+    /// regions of the guarantee do: on x = 0, x/(x + |y|) is zero, whatever its limit along a ray.
+    fn ranges_around(&self, place: Place, shares: &[f64]) -> Vec<Interval> {
+        let mut ranges = vec![Interval::ALL; self.components];
+        for &share in shares {
+            let Extent(around) = self.whole.around(place, share);
+            let extent = Extent(std::array::from_fn(|axis| {
+                let ([lower, upper], [least, most]) = (around[axis], self.whole.0[axis]);
+                match least < place[axis] && place[axis] < most {
+                    true => [lower.next_down().max(least), upper.next_up().min(most)],
+                    false => [place[axis]; 2],
+                }
+            }));
+            let found = enclosures(&self.tape, &extent, &self.whole, &[], 0);
+            for (range, own) in ranges.iter_mut().zip(&found) {
+                *range = range.intersection(own.range.into());
+            }
+            // Boxes that reach the zero are dear, and the first is the narrowest.
+            let reaches = || range(&self.tape, &extent).iter().any(|own| !own.is_bounded());
+            if found.iter().all(|own| Interval::from(own.range).is_bounded()) && reaches() {
+                break;
+            }
+        }
+        ranges
+    }
+}
+
+/// Whether a range is as good as a value.
+fn is_sharp(range: Interval) -> bool {
+    range.width() < 1e-10 * range.smallest()
 }
 
 impl Formula for Staged {
@@ -116,7 +168,9 @@ impl Formula for Staged {
         let mut stage = self.kernel.stage_space(points);
         if self.singular {
             stage.reserve_exact(4 * points.len());
-            stage.extend(points.iter().flat_map(|&[x, y, z]| [x, y, z, self.mark([x, y, z])]));
+            let typical = self.gauge.whole().scattered(0)[TIME];
+            let marked = |&[x, y, z]: &Point| [x, y, z, self.mark([x, y, z, typical])];
+            stage.extend(points.iter().flat_map(marked));
         }
         Stage(stage)
     }
@@ -124,7 +178,10 @@ impl Formula for Staged {
     fn stage_time(&self, time: f64) -> Stage {
         let time = if self.is_initial() { 0.0 } else { time };
         let mut stage = self.kernel.stage_time(time);
-        stage.extend(self.singular.then_some(time));
+        if self.singular {
+            let [x, y, z, _] = self.gauge.whole().scattered(0);
+            stage.extend([time, self.mark([x, y, z, time])]);
+        }
         Stage(stage)
     }
 
@@ -133,9 +190,9 @@ impl Formula for Staged {
             return self.kernel.combine(space, time, values);
         }
         let (space, points) = space.split_at(space.len() - 4 * (values.len() / self.components));
-        let (time, instant) = time.split_at(time.len() - 1);
+        let (time, instant) = time.split_at(time.len() - 2);
         self.kernel.combine(space, time, values);
-        self.mend(points.as_chunks().0, instant[0], values);
+        self.mend(points.as_chunks().0, [instant[0], instant[1]], values);
     }
 
     fn roughness(&self, region: &Region) -> Roughness {

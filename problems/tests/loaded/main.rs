@@ -1,5 +1,6 @@
 //! Case files, loaded with no build step.
 
+mod agreement;
 mod claims;
 mod continuity;
 mod derivation;
