@@ -39,7 +39,7 @@ pub(crate) struct Accuracy {
 impl Accuracy {
     /// For the bounds of v itself, which lose about this part of their sharpness.
     pub fn of_approximation(data: f64) -> Self {
-        Self { data, diffusion: data.sqrt(), weight: data.max(3e-4) }
+        Self { data, diffusion: data.sqrt(), weight: 1e-3 }
     }
 
     /// For the majorant of the bracket's w. It is far below v's error, so a square has little to

@@ -3,7 +3,6 @@
 //!
 //! The remainders hold whenever the rounds stop. The choices here only make them small.
 
-use super::budget::Budget;
 use super::partition::{Partition, THINNEST, THINNEST_AT_POLE};
 use super::splitting::{Part, rough_axes};
 use super::trial::{Fate, Trial};
@@ -34,7 +33,6 @@ pub(super) struct Adaptation<'a> {
     pub points: [usize; 2],
     least: [usize; 2],
     surveys: usize,
-    budget: Budget,
     /// The pieces and the spans that were cut for smooth data, which more points might have saved.
     smooth_cuts: [usize; 2],
 }
@@ -45,7 +43,6 @@ impl<'a> Adaptation<'a> {
         integrand: &'a dyn Integrand,
         least: [usize; 2],
     ) -> Self {
-        let budget = Budget::new(partition.domain);
         let steps = partition.domain.steps() as f64;
         let mut at = FIRST_SPANS.map(|share| (share * steps).floor()).to_vec();
         at.dedup();
@@ -59,7 +56,6 @@ impl<'a> Adaptation<'a> {
             points: least,
             least,
             surveys: 0,
-            budget,
             smooth_cuts: [0; 2],
         };
         let parts = blocks.iter().flat_map(|&block| spans.iter().map(move |&span| (block, span)));
@@ -82,14 +78,15 @@ impl<'a> Adaptation<'a> {
             let best = usize::from(in_time < in_space);
             let helpful =
                 (in_space.min(in_time) < HELPFUL * excess && self.may_raise(best)).then_some(best);
-            let splits_fail =
-                excess > HELPFUL * before || self.work() > paid * self.price_of_a_point(best);
+            let is_dearer =
+                self.work() - paid > self.rule_work() * (self.price_of_a_point(best) - 1.0);
+            let splits_fail = excess > HELPFUL * before || is_dearer;
             let overdue =
                 (0..2).find(|&kind| self.is_overdue(kind)).or(helpful.filter(|_| splits_fail));
             if overdue.is_none() && self.split(&allowed) {
                 before = excess;
             } else if let Some(kind) = overdue.or(helpful) {
-                self.raise(kind);
+                self.raise(kind, &allowed);
                 (before, paid) = (f64::INFINITY, self.work());
             } else {
                 return;
@@ -130,9 +127,12 @@ impl<'a> Adaptation<'a> {
 
     /// That of the rule and of the surveys, in points.
     fn work(&self) -> f64 {
+        self.rule_work() + SURVEY_POINTS * self.surveys as f64
+    }
+
+    fn rule_work(&self) -> f64 {
         let per_piece = self.points[0].pow(self.partition.domain.dimension() as u32);
         (self.partition.pair_count() * per_piece * self.points[1]) as f64
-            + SURVEY_POINTS * self.surveys as f64
     }
 
     /// The factor by which one more point, in space or in time, raises the work.
@@ -141,11 +141,13 @@ impl<'a> Adaptation<'a> {
         (1.0 + 1.0 / self.points[kind] as f64).powi(axes)
     }
 
-    fn raise(&mut self, kind: usize) {
+    fn raise(&mut self, kind: usize, allowed: &[f64]) {
         (self.points[kind], self.smooth_cuts[kind]) = (self.points[kind] + 1, 0);
+        // Leaves below this share cannot together take more than a part of what is allowed.
+        let least = (1.0 - HELPFUL) / self.leaves.len() as f64;
         let (integrand, points) = (self.integrand, self.points);
         parallel::map_if(self.leaves.len() > FEW, &mut self.leaves, |leaf| {
-            leaf.try_points(integrand, points)
+            leaf.try_points(integrand, points, leaf.excess(allowed, 0) > least)
         });
     }
 
@@ -187,9 +189,7 @@ impl<'a> Adaptation<'a> {
             _ => self.partition.longest(leaf.part, rough.iter().copied(), thinnest),
         };
         let axis = axis.ok_or(Fate::Final)?;
-        if !self.partition.is_free(leaf.part, axis)
-            && !self.budget.allows(&self.partition, rough.len() > 1)
-        {
+        if !self.partition.is_free(leaf.part, axis) && !self.partition.may_grow(rough.len() > 1) {
             return Err(if rough.is_empty() { Fate::Uncut } else { Fate::Final });
         }
         let counts = |partition: &Partition| [partition.piece_count, partition.span_count()];

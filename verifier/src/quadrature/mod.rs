@@ -126,21 +126,6 @@ impl Quadrature {
 
         let mut rule = Self::new(domain, &pieces, &adaptation.partition.cuts(), adaptation.points);
         rule.allowed = adaptation.allowed()[0].sqrt();
-        if std::env::var_os("HPD").is_some() {
-            eprintln!(
-                "{} n={:?} least={:?} leaves={} pieces={}/{} spans={}/{} allowed={:.2e} excess={:.2?}",
-                integrand.name(0),
-                rule.points,
-                least,
-                adaptation.leaves.len(),
-                pieces.len(),
-                domain.patches.len(),
-                rule.span_ends.len() - 1,
-                domain.steps(),
-                rule.allowed,
-                adaptation.outcome().iter().map(|o| o.0).collect::<Vec<_>>()
-            );
-        }
         for (need, (excess, site)) in adaptation.outcome().into_iter().enumerate() {
             let place = rule.middle_of(&site.region);
             rule.audit.add(&integrand.name(need), excess, &place);

@@ -221,11 +221,12 @@ impl<'a> Partition<'a> {
 
     /// About how many cells or steps lie along an axis.
     pub fn length(&self, block: usize, span: [f64; 2], axis: usize) -> f64 {
-        let ([start, end], count) =
-            (self.side(block, span, axis), self.blocks[block].patches.len());
-        match axis {
-            TIME => end - start,
-            _ => (end - start) * (count as f64).powf((self.domain.dimension() as f64).recip()),
+        let Block { patches, piece, .. } = &self.blocks[block];
+        let per_side = (patches.len() as f64).powf((self.domain.dimension() as f64).recip());
+        if axis == TIME {
+            span[1] - span[0]
+        } else {
+            per_side * piece.length(self.domain.mesh.shape(), axis)
         }
     }
 

@@ -22,6 +22,12 @@ impl Piece {
         self.0[axis][1] - self.0[axis][0]
     }
 
+    /// Its longest edge along an axis, as a share of the cell's. The collapse shortens the later axes.
+    pub fn length(self, shape: Shape, axis: usize) -> f64 {
+        let earlier = &self.0[..if shape == Shape::Simplex { axis } else { 0 }];
+        self.width(axis) * earlier.iter().map(|side| side[1]).product::<f64>()
+    }
+
     pub fn with(mut self, axis: usize, side: [f64; 2]) -> Self {
         self.0[axis] = side;
         self

@@ -37,7 +37,7 @@ impl Partition<'_> {
         }
     }
 
-    /// The longest of some axes, unless rounding forbids a split along all.
+    /// The first of the longest of some axes, unless rounding forbids a split along all.
     pub fn longest(
         &self,
         (block, span): Part,
@@ -46,7 +46,7 @@ impl Partition<'_> {
     ) -> Option<usize> {
         let length = |axis: usize| self.length(block, span, axis);
         axes.filter(|&axis| self.can_cut(block, span, axis, thinnest))
-            .max_by(|&a, &b| length(a).total_cmp(&length(b)))
+            .min_by(|&a, &b| length(b).total_cmp(&length(a)))
     }
 
     /// The axis along which a smooth field makes the most waves. Its remainder falls with the power

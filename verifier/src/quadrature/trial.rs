@@ -50,7 +50,7 @@ impl Trial {
         let (survey, allowed, missed) = Default::default();
         let mut trial =
             Self { part, site, survey, order: 0, measure, allowed, missed, fate: Fate::Open };
-        trial.try_points(integrand, points);
+        trial.try_points(integrand, points, true);
 
         let point = partition.sample(part.0, part.1, site, number);
         let mut sample = integrand.survey(&point, SAMPLE_ORDER);
@@ -73,9 +73,15 @@ impl Trial {
         Self { fate, ..self }
     }
 
-    /// Finds what a rule with these points misses.
-    pub fn try_points(&mut self, integrand: &dyn Integrand, [space, time]: [usize; 2]) {
-        if self.order < space.max(time) + LOOKAHEAD {
+    /// Finds what a rule with these points misses. Unless the leaf `matters`, the orders that it
+    /// has will do.
+    pub fn try_points(
+        &mut self,
+        integrand: &dyn Integrand,
+        [space, time]: [usize; 2],
+        matters: bool,
+    ) {
+        if matters && self.order < space.max(time) + LOOKAHEAD {
             self.order = space.max(time) + SPARE_ORDERS;
             self.survey = integrand.survey(&self.site, self.order);
         }
