@@ -11,8 +11,10 @@ mod budget;
 mod gauss;
 mod integrand;
 mod leaf;
+mod outline;
 mod partition;
 mod piece;
+mod site;
 mod splitting;
 mod trial;
 mod variation;
@@ -31,8 +33,8 @@ pub(crate) use gauss::{gauss, legendre, legendre_derivative};
 pub(crate) use integrand::Integrand;
 pub(crate) use leaf::{Leaf, Squares};
 use partition::Partition;
-pub(crate) use partition::Site;
 use piece::Piece;
+pub(crate) use site::Site;
 pub(crate) use variation::{Distance, TIME, Variation, times};
 
 /// Where to integrate: over some patches of one dimension, and over steps or at one instant.

@@ -66,7 +66,7 @@ fn answer(page: &mut Page, result: &Verification) {
             (Tone::Bad, "A bound is violated. This is a bug in heatproof:")
         }
         Some(_) if result.guaranteed => {
-            (Tone::Good, "Guaranteed: a theorem, up to rounding and the quadrature of the data.")
+            (Tone::Good, "Guaranteed: a theorem, up to rounding in the arithmetic.")
         }
         Some(_) => (Tone::Bad, "Not guaranteed, because:"),
     };

@@ -25,7 +25,8 @@ pub struct BoundFlags {
     #[arg(long, value_parser = positive, default_value_t = Options::default().tolerance)]
     tolerance: f64,
 
-    /// The work after which the bracket stops refining, in 10⁹ operations
+    /// The work after which the bracket stops refining, in 10⁹ operations. Less than the default
+    /// also subdivides less along a curved jump of the data
     #[arg(long, value_parser = positive, default_value_t = Options::default().budget)]
     budget: f64,
 

@@ -10,80 +10,30 @@
 //! for the [lifting](super::lifting) z. With no Dirichlet face, the mean of the residuals is
 //! split off and moves the bound by its integral over time. `docs/mathematics.md` has the steps.
 
+mod choices;
+mod terms;
+
 use std::sync::Arc;
 
-use serde::Serialize;
-
+use super::Norm;
 use super::cellwise::Guide;
-use super::flux::{
-    Averaging, Flux, FluxBasis, Minimiser, Modes, Reconstruction, Weighting, custom,
-};
+use super::flux::{FluxBasis, Modes};
 use super::lifting::{Lifting, LiftingTerms};
 use super::residuals::{Detail, Pair, Residuals};
-use super::split::Split;
-use super::{Mu, Norm};
 use crate::Result;
-use crate::algebra::arrays::{add, largest};
+use crate::algebra::arrays::add;
 use crate::approximation::Slab;
 use crate::element::{Part, Space};
 use crate::integration::{Basis, Data, Disturbance};
 use crate::quadrature::Audit;
+pub(crate) use choices::Tuning;
+use choices::{Maker, Round};
+pub use terms::MajorantTerms;
 
 /// Beyond this range of β = α₂/α₁ the flux hardly changes.
 const BETA_RANGE: [f64; 2] = [1e-4, 1e4];
-/// A β that is off costs about β of the bound at most, so two below this count as equal.
-const SMALL_BETA: f64 = 2e-3;
 /// The flux goes without its highest mode in time where that costs less of the bound than this.
 const LEAST_GAIN: f64 = 5e-4;
-const MOST_ROUNDS: usize = 12;
-
-/// The squared terms of the majorant over a span of time.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct MajorantTerms {
-    /// ∫ ‖y − A∇v‖²_{A⁻¹} dt.
-    pub flux_squared: f64,
-    /// ∫ ‖R_f‖² dt, for R_f = f − v_t − λv + div y.
-    pub balance_squared: f64,
-    /// ∫ ‖μR_f/√λ‖² dt.
-    pub absorbed_squared: f64,
-    /// ∫ ‖(1 − μ)R_f‖² dt.
-    pub remaining_squared: f64,
-    /// ∫ ‖g − y·n‖² dt on the Neumann faces, weighted with C_tr²/ν₁.
-    pub boundary_squared: f64,
-    /// ∫ ‖∇z‖²_A + ‖√λ z‖² dt, for the lifting z of the Dirichlet mismatch.
-    pub lifting_squared: f64,
-    /// The integral of Theorem 1, with the best α's on each slab.
-    pub total_squared: f64,
-}
-
-impl MajorantTerms {
-    fn followed_by(&self, next: &Self) -> Self {
-        Self {
-            flux_squared: self.flux_squared + next.flux_squared,
-            balance_squared: self.balance_squared + next.balance_squared,
-            absorbed_squared: self.absorbed_squared + next.absorbed_squared,
-            remaining_squared: self.remaining_squared + next.remaining_squared,
-            boundary_squared: self.boundary_squared + next.boundary_squared,
-            lifting_squared: self.lifting_squared + next.lifting_squared,
-            total_squared: self.total_squared + next.total_squared,
-        }
-    }
-}
-
-/// The free choices in the theorem.
-#[derive(Clone)]
-pub(crate) struct Tuning {
-    pub norm: Norm,
-    pub mu: Mu,
-    pub flux: Flux,
-    /// The order in space and the degree in time of the optimal flux.
-    pub flux_degrees: [usize; 2],
-    /// The factor by which β or λ may move before y and μ are fitted again.
-    pub leeway: f64,
-    /// The β that is tried first. A good guess saves a factorisation.
-    pub beta: f64,
-}
 
 /// What one slab gave.
 pub(crate) struct Progress {
@@ -123,20 +73,6 @@ pub(crate) struct Majorant<'a> {
     disturbance: Disturbance,
 }
 
-/// A slab's term, with the flux and the μ that gave it.
-struct Round {
-    total_squared: f64,
-    residuals: Residuals,
-    flux: Modes,
-    split: Split,
-}
-
-enum Maker {
-    Optimal(Box<Minimiser>),
-    Averaged(Box<Averaging>),
-    Custom(Arc<dyn Reconstruction>),
-}
-
 impl<'a> Majorant<'a> {
     /// For a function of `space` with this degree in time.
     pub fn new(
@@ -151,25 +87,10 @@ impl<'a> Majorant<'a> {
             delta: tuning.norm.delta.min(2.0 - 1e-6),
             gamma: tuning.norm.gamma.max(0.5 + 1e-6),
         };
-        let flux = || -> Result<_> {
-            let flux_space = match tuning.flux {
-                Flux::Optimal => Space::raviart_thomas(&space.mesh, tuning.flux_degrees[0]),
-                Flux::Averaged => space.clone(),
-                Flux::Custom(_) => Space::lagrange(&space.mesh, 1),
-            };
-            let basis = FluxBasis::new(data, &flux_space);
-            let maker = match &tuning.flux {
-                Flux::Optimal => {
-                    Maker::Optimal(Box::new(Minimiser::new(data, &basis, tuning.flux_degrees[1])?))
-                }
-                Flux::Averaged => Maker::Averaged(Box::new(Averaging::new(data, space)?)),
-                Flux::Custom(reconstruction) => Maker::Custom(reconstruction.clone()),
-            };
-            Ok((basis, maker))
-        };
-        let (flux, (basis, lifting)) = rayon::join(flux, || {
-            (Basis::new(space, data.quadrature()), Lifting::new(data, space, time_degree))
-        });
+        let (flux, (basis, lifting)) = rayon::join(
+            || Maker::new(data, space, &tuning),
+            || (Basis::new(space, data.quadrature()), Lifting::new(data, space, time_degree)),
+        );
         let (flux_basis, maker) = flux?;
         let (initial, terms, lifted, drift, proven_squared, disturbance) = Default::default();
         Ok(Self {
@@ -285,36 +206,6 @@ impl<'a> Majorant<'a> {
         Ok(squares.concat())
     }
 
-    /// Fits y and μ to β, and β to them, in turns. Every round gives a true bound.
-    fn minimise(&mut self, slab: &Slab, lifted: &LiftingTerms, detail: Detail) -> Result<Round> {
-        let mut best: Option<Round> = None;
-        let mut rounds = 0;
-        loop {
-            let weighting = self.weighting(slab.step);
-            let (flux, split) = (self.flux(slab, weighting)?, weighting.split);
-            let residuals = self.pair(slab, &flux).residuals(split, detail)?;
-            let (total_squared, beta) = self.weigh(&residuals, lifted);
-            let has_gained =
-                best.as_ref().is_none_or(|old| total_squared < (1.0 - 1e-5) * old.total_squared);
-            let better = best.filter(|old| old.total_squared <= total_squared).unwrap_or(Round {
-                total_squared,
-                residuals,
-                flux,
-                split,
-            });
-            self.beta = beta;
-            let flux_is_off = matches!(&self.maker, Maker::Optimal(minimiser) if minimiser.weighting().is_some_and(|old| self.is_off(old.beta)));
-            let mu_is_off = self.tuning.mu == Mu::Optimal
-                && self.data.medium.has_reaction()
-                && self.is_off(weighting.beta);
-            rounds += 1;
-            if rounds == MOST_ROUNDS || !(has_gained && (flux_is_off || mu_is_off)) {
-                return Ok(better);
-            }
-            best = Some(better);
-        }
-    }
-
     fn pair<'p>(&'p self, slab: &'p Slab, flux: &'p Modes) -> Pair<'p> {
         Pair { data: self.data, basis: &self.basis, slab, flux_basis: &self.flux_basis, flux }
     }
@@ -333,50 +224,5 @@ impl<'a> Majorant<'a> {
             self.beta
         };
         (gamma * residuals.absorbed_squared + (remaining + rest).powi(2) / delta, beta)
-    }
-
-    fn is_off(&self, beta: f64) -> bool {
-        (beta / self.beta).ln().abs() > self.tuning.leeway.ln() && beta.max(self.beta) > SMALL_BETA
-    }
-
-    fn weighting(&self, step: usize) -> Weighting {
-        let (Norm { delta, gamma }, beta) = (self.tuning.norm, self.beta);
-        let remaining = (1.0 + 1.0 / beta) / delta * self.data.constants().reach().powi(2);
-        // μ̂ divides by λ + γ/price, and the rule was fitted to no smaller a shift than this.
-        let price = remaining.min(gamma / self.data.demand.reaction_shift);
-        let time = self.data.times()[step] + 0.5 * self.data.quadrature().duration(step);
-        Weighting {
-            beta,
-            time,
-            split: Split { mu: self.tuning.mu, gamma, price },
-            flux: (1.0 + beta) / delta,
-            remaining,
-            negligible: self.negligible,
-        }
-    }
-
-    fn flux(&mut self, slab: &Slab, weighting: Weighting) -> Result<Modes> {
-        let keep = match &self.maker {
-            Maker::Optimal(minimiser) => self.still_serves(minimiser.weighting(), weighting)?,
-            _ => false,
-        };
-        match &mut self.maker {
-            Maker::Optimal(minimiser) => {
-                minimiser.flux(self.data, (&self.basis, &self.flux_basis), slab, weighting, keep)
-            }
-            Maker::Averaged(averaging) => averaging.flux(self.data, slab),
-            Maker::Custom(reconstruction) => {
-                custom(reconstruction.as_ref(), self.data, &self.basis.space, slab)
-            }
-        }
-    }
-
-    fn still_serves(&self, old: Option<Weighting>, new: Weighting) -> Result<bool> {
-        let Some(old) = old.filter(|old| !self.is_off(old.beta)) else {
-            return Ok(false);
-        };
-        let shift = if self.tuning.mu == Mu::One { 0.0 } else { new.split.gamma / new.split.price };
-        Ok(self.tuning.mu == Mu::Zero
-            || largest(&self.data.medium.drift([old.time, new.time], shift)?) <= self.tuning.leeway)
     }
 }
