@@ -148,7 +148,7 @@ impl Staged {
 
 /// Whether a range is as good as a value.
 fn is_sharp(range: Interval) -> bool {
-    range.width() < 1e-10 * range.smallest()
+    range.width() <= 1e-10 * range.smallest()
 }
 
 impl Formula for Staged {

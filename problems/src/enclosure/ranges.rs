@@ -18,7 +18,7 @@ pub enum Branch {
 pub struct Range {
     pub values: Interval,
     pub branch: Branch,
-    /// Whether neither end of `values` is attained.
+    /// Whether neither end of `values` is attained, not even by a rounded result.
     pub is_open: bool,
 }
 
@@ -79,7 +79,8 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
         let [a, b, c] = node.operands.map(|operand| ranges[operand]);
         let mut branch = ranges[id].branch;
         if is_switch(node) && branch == Branch::Either {
-            branch = decide(node.operation, a, b.values);
+            let never_ties = a.is_open || is_open_sum(&tape.nodes[node.operands[0]], ranges);
+            branch = decide(node.operation, [a.values, b.values], never_ties);
         }
         if let (Operation::If(comparison), Branch::Either) = (node.operation, branch)
             && is_tie(tape, extent, node.operands[0], &mut computed)
@@ -105,15 +106,21 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
     }
 }
 
-/// Whether the result attains neither end of its enclosure.
+/// Whether the result attains neither end of its enclosure. Only an exact operation keeps that,
+/// since any other may round a point beside an end onto it.
 fn stays_open(operation: Operation, branch: Branch, a: Range, b: Range) -> bool {
-    let scales = |open: Range, factor: Range| open.is_open && factor.values.smallest() > 0.0;
+    let negates = |open: Range, factor: Range| open.is_open && factor.values == -Interval::ONE;
     match operation {
-        Operation::Add => a.is_open || b.is_open,
-        Operation::Multiply => scales(a, b) || scales(b, a),
+        Operation::Multiply => negates(a, b) || negates(b, a),
         Operation::Call(Function::Abs) => a.is_open && branch != Branch::Either,
         _ => false,
     }
+}
+
+/// Whether a node is a sum with an open term. Rounding keeps the sign of a sum, so if its range
+/// ends at zero, it is not zero.
+fn is_open_sum(node: &Node, ranges: &[Range]) -> bool {
+    node.operation == Operation::Add && node.used().iter().any(|&term| ranges[term].is_open)
 }
 
 /// Whether `gap` is the same all over `extent`, and is computed as zero. Numbers that round to
@@ -128,10 +135,11 @@ fn is_tie(tape: &Tape, extent: &Extent, gap: Id, computed: &mut Vec<f64>) -> boo
     computed[gap] == 0.0
 }
 
-fn decide(operation: Operation, Range { values: a, is_open, .. }: Range, b: Interval) -> Branch {
+/// If `a` `never_ties`, it does not attain an end of its range that is zero.
+fn decide(operation: Operation, [a, b]: [Interval; 2], never_ties: bool) -> Branch {
     let (first, second) = match operation {
-        Operation::If(Comparison::Less) if !is_open => (a.upper < 0.0, a.lower >= 0.0),
-        Operation::If(Comparison::LessOrEqual) if !is_open => (a.upper <= 0.0, a.lower > 0.0),
+        Operation::If(Comparison::Less) if !never_ties => (a.upper < 0.0, a.lower >= 0.0),
+        Operation::If(Comparison::LessOrEqual) if !never_ties => (a.upper <= 0.0, a.lower > 0.0),
         Operation::Min => (a.upper <= b.lower, b.upper <= a.lower),
         _ => (a.upper <= 0.0, a.lower >= 0.0),
     };

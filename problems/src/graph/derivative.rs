@@ -35,7 +35,11 @@ impl Graph {
                 Operation::Power(exponent) => {
                     let lowered = self.power(a, exponent - 1.0);
                     let scaled = self.scale(exponent, da);
-                    self.multiply(lowered, scaled)
+                    if exponent < 1.0 {
+                        self.chain(lowered, scaled)
+                    } else {
+                        self.multiply(lowered, scaled)
+                    }
                 }
                 Operation::Call(function) => {
                     let slope = self.slope(function, a, id);
@@ -50,6 +54,24 @@ impl Graph {
             tangents.insert(id, tangent);
         }
         tangents[&root]
+    }
+
+    /// The product of a slope that may be infinite and a tangent. It is zero on a branch where the
+    /// tangent is, as in the derivative of √max(t, 0) for t < 0.
+    fn chain(&mut self, slope: Id, tangent: Id) -> Id {
+        let (operation, [a, b, c]) = (self[tangent].operation, self[tangent].operands);
+        match operation {
+            Operation::If(_) if b == ZERO || c == ZERO => {
+                let [then, otherwise] = [b, c].map(|branch| self.multiply(slope, branch));
+                self.insert(operation, &[a, then, otherwise])
+            }
+            Operation::Multiply if self[a].constant().or(self[b].constant()).is_some() => {
+                let (number, rest) = if self[a].constant().is_some() { (a, b) } else { (b, a) };
+                let product = self.chain(slope, rest);
+                self.multiply(number, product)
+            }
+            _ => self.multiply(slope, tangent),
+        }
     }
 
     /// Whether this is a function of one variable. Sums and multiples are taken apart

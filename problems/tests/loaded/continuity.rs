@@ -89,6 +89,9 @@ fn jumps_at_poles_are_not_proven() {
         // At y = 1 the divisor is +0.
         "atan(1/(y - 1))",
         "if(1/(y - 1) < 0, 1, 0)",
+        "if(t < 0.3, 0, 1e-9 + exp(-1/(t - 0.3)))",
+        "if(abs(t - 0.3) > 0, sin(t - 0.3)/(t - 0.3), 2)",
+        "if(t < 0.3, 0, if(t > 0.3, 0, 1 + exp(-1/(t - 0.3))))",
         // The limit from inside jumps.
         "atan((y - 0.5)/x)",
         "atan((y - 0.5)/x) + exp(100*x)",
@@ -210,6 +213,8 @@ fn removable_poles_are_proven() {
         "y*log(y)",
         "(1 - y)*log(1 - y)",
         "if(y > 0, y*log(y), 0)",
+        "y*if(t < 0.3, 0, exp(-1/(t - 0.3)))",
+        "if(abs(t - 0.3) > 0, sin(t - 0.3)/(t - 0.3), 1)",
         "sin(y)/y",
         "t*sin(y - 0.5)/(y - 0.5)",
         "(y^2 + z^2)*log(y^2 + z^2)",

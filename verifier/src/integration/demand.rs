@@ -37,9 +37,10 @@ pub(crate) struct Accuracy {
 }
 
 impl Accuracy {
-    /// For the bounds of v itself, which lose about this part of their sharpness.
+    /// For the bounds of v itself, which lose about this part of their sharpness. The weights are
+    /// the dearest to resolve, so they get a third of the 0.1% that an index may lose in all.
     pub fn of_approximation(data: f64) -> Self {
-        Self { data, diffusion: data.sqrt(), weight: 1e-3 }
+        Self { data, diffusion: data.sqrt(), weight: 3e-4 }
     }
 
     /// For the majorant of the bracket's w. It is far below v's error, so a square has little to

@@ -1,5 +1,6 @@
 //! A formula at the points of a quadrature, with its stage in space done once.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use heatproof_problems::{Formula, Point, Region, Stage};
@@ -20,6 +21,8 @@ pub(crate) struct Sampled<'a> {
     /// Whether it divides by zero, or the like, anywhere. If not, only an overflow is left, and
     /// that shows in the results.
     may_be_singular: bool,
+    /// Where some components are unbounded, and their remainders hold for any values at the points.
+    pub(super) poles: Vec<(Region, Range<usize>)>,
 }
 
 /// A time, with the formula's stage for it.
@@ -49,6 +52,7 @@ impl<'a> Sampled<'a> {
         let may_be_singular = formula.roughness(&whole).singularities > 0;
         Self {
             may_be_singular,
+            poles: Vec::new(),
             audit: quadrature.audit.clone(),
             formula,
             quadrature: quadrature.clone(),
@@ -79,15 +83,24 @@ impl<'a> Sampled<'a> {
         }
         // The slower pointwise form takes limits at removable singularities.
         let points = self.quadrature.points_of(&self.quadrature.batches[batch]);
+        let mut found = self.formula.evaluate(&points, timed.time);
+        for (entry, value) in found.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
+            if self.is_at_pole(entry / points.len(), points[entry % points.len()], timed.time) {
+                *value = 0.0;
+            }
+        }
         let dimension = self.quadrature.mesh.dimension();
-        values.copy_from_slice(&values_at(
-            &self.name,
-            self.formula,
-            &points,
-            timed.time,
-            dimension,
-        )?);
+        values.copy_from_slice(&finite(&self.name, found, &points, timed.time, dimension)?);
         Ok(())
+    }
+
+    fn is_at_pole(&self, component: usize, point: Point, time: f64) -> bool {
+        let holds = |[start, end]: [f64; 2], place: f64| (start..=end).contains(&place);
+        self.poles.iter().any(|(region, components)| {
+            components.contains(&component)
+                && holds(region.time, time)
+                && (0..3).all(|axis| holds(region.space[axis], point[axis]))
+        })
     }
 
     pub fn values(&self, batch: usize, timed: &Timed) -> Result<Scratch> {

@@ -31,6 +31,7 @@ impl Sampled<'_> {
         self.require(leaves, entry, true, &cause);
         let mut by_step: FxHashMap<usize, Vec<_>> = FxHashMap::default();
         for leaf in leaves.iter_mut().filter(|leaf| leaf.proven[entry].is_unbounded()) {
+            self.poles.push((leaf.site.region, components.clone()));
             by_step.entry(self.quadrature.step_of(leaf.spans.start)).or_default().push(leaf);
         }
         for (step, leaves) in by_step {

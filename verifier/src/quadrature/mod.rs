@@ -87,6 +87,11 @@ pub(crate) fn place(point: &[f64], time: f64) -> String {
     named.map(|(name, value)| format!("{name} = {}", *value as f32)).collect::<Vec<_>>().join(", ")
 }
 
+/// The nearest place strictly between two ends, unless they are equal. Enclosures leave out the ends.
+fn inside(place: f64, [start, end]: [f64; 2]) -> f64 {
+    place.max(start.next_up()).min(end.next_down()).max(start)
+}
+
 /// A time within a step.
 #[derive(Clone, Copy)]
 pub(crate) struct Instant {
@@ -187,7 +192,7 @@ impl Quadrature {
         let bounds: Vec<_> = batch.cells.iter().map(bounds).collect();
         let mut points = batch.place(&self.mesh, points);
         for (point, bounds) in points.iter_mut().zip(bounds.iter().cycle()) {
-            *point = std::array::from_fn(|i| point[i].max(bounds[i][0]).min(bounds[i][1]));
+            *point = std::array::from_fn(|i| inside(point[i], bounds[i]));
         }
         points
     }
@@ -228,7 +233,7 @@ impl Quadrature {
             let [from, to] = [span, span + 1].map(|end| self.span_ends[end] - step as f64);
             self.time_rule.iter().map(move |(s, weight)| {
                 let fraction = from + s * (to - from);
-                let time = (start + fraction * duration).min(self.times[step + 1]);
+                let time = inside(start + fraction * duration, [start, self.times[step + 1]]);
                 Instant { fraction, time, weight: weight * (to - from) * duration }
             })
         };

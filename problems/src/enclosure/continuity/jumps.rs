@@ -68,8 +68,8 @@ pub struct Finding {
     pub branch: Branch,
     /// If its value may depend on poles, the variables of their operands.
     pub poles: Option<Variables>,
-    /// Whether its value depends on an `if` that may go either way.
-    has_test: bool,
+    /// The variables of each `if` on which its value depends, and which may go either way.
+    tested: Variables,
 }
 
 pub struct Survey<'a> {
@@ -91,9 +91,13 @@ impl<'a> Survey<'a> {
     pub fn at_poles(tape: &'a Tape, extent: &Extent, around: Extent, open: Variables) -> Self {
         let plain = Self::new(tape, around, open);
         // Ranges leave out the edges of their box, where a test may turn.
-        let is_singular = |&id: &Id| plain.findings[id].poles.is_some();
-        let roots =
-            (0..tape.nodes.len()).filter(|id| is_singular(id) && !plain.findings[*id].has_test);
+        let is_clear = |axis: usize| {
+            around.0[axis][0] < extent.0[axis][0] && extent.0[axis][1] < around.0[axis][1]
+        };
+        let roots = (0..tape.nodes.len()).filter(|&id| {
+            let Finding { poles, tested, .. } = plain.findings[id];
+            poles.is_some() && tested.axes().all(is_clear)
+        });
         let singular = Tape { nodes: tape.nodes.clone(), roots: roots.collect() };
         let ranges = enclosures(&singular, &around, &around, &[], 0);
         let computed = computed_at_poles(tape, extent);
@@ -158,7 +162,11 @@ impl<'a> Survey<'a> {
             jump: pole.map_or_else(|| self.jump(node, branch), Jump::unbounded),
             branch,
             poles: poles.reduce(|a, b| [a, b].into_iter().collect()),
-            has_test: is_test || operands.iter().any(|operand| operand.has_test),
+            tested: operands
+                .iter()
+                .map(|operand| operand.tested)
+                .chain(is_test.then_some(own))
+                .collect(),
         }
     }
 

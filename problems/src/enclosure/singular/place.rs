@@ -166,7 +166,7 @@ fn centres(tape: &Tape, extent: &Extent, plain: &[Range]) -> Vec<(Id, f64)> {
         }
         let [a, b, _] = node.operands.map(|operand| plain[operand].values);
         let is_inherited = match node.operation {
-            Operation::Multiply | Operation::Power(_) => true,
+            Operation::Multiply | Operation::Power(_) | Operation::Min => true,
             Operation::Add => a.lower.min(b.lower) >= 0.0 || a.upper.max(b.upper) <= 0.0,
             Operation::Call(Abs | Sin | Sinh | Tan | Tanh | Asin | Atan) => a.smallest() == 0.0,
             _ => false,

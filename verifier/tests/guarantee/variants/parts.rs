@@ -10,11 +10,11 @@ const HOMOGENEOUS: &str = "final_time = 1\nsource = 0";
 
 #[test]
 fn a_switch_that_turns_on_the_boundary_inside_the_box_is_read_there() {
-    let bar = bars([0.25, 0.75])[0];
+    let bar = bars([0.1, 0.75])[0];
     let course = Profile::polygon(&[0.0, 0.39, 0.4, 0.41, 1.0], &[0.0, 0.0, 1.0, 0.0, 0.0]);
     let truth =
         bar.norm([false; 2], Load { course, source: Profile::constant(0.0), ends: [1.0, 0.0] });
-    for test in ["x <= 0.25", "x >= 0.75"] {
+    for test in ["x <= 0.1", "x >= 0.75", "1 - x >= 0.9", "x + 1e6 >= 1e6 + 0.75"] {
         let dirichlet = format!("if({test}, max(0, 1 - abs(t - 0.4)/0.01), 0)");
         let text =
             format!("domain = [[0, 1]]\n{HOMOGENEOUS}\ninitial = 0\ndirichlet = '{dirichlet}'");

@@ -2,9 +2,11 @@
 
 use std::f64::consts::PI;
 
+use heatproof::certify;
+
 use super::{HELD, INSULATED, bars, even, steady};
-use crate::prove;
 use crate::truth::{Profile, Truth};
+use crate::{assert_proven, prove, thrifty, unless_declined, with};
 
 /// Pulses of area 1 on each side of the places 0, ½ and 1. Their ends are exact.
 fn pulses(variable: &str) -> Vec<(String, Profile)> {
@@ -60,4 +62,55 @@ fn a_pulse_within_the_rounding_of_a_constant() {
         source = 'if(t < pi/3, if(t > 1.0471975511965976, 1e16, 0), 0)'";
     let v = bar.v(&even(1), &[0.0, 2.0], |_, _| 0.0);
     prove(&bar.text(keys, INSULATED), &v, Truth { value: 1.3, bar: 0.17 });
+}
+
+#[test]
+fn a_value_at_a_single_place_is_no_source() {
+    let bar = bars([0.0, 1.0])[0];
+    let truth = bar.norm([true; 2], steady(Profile::constant(1.0), [0.0; 2]));
+    for spike in [
+        "if(x < 0.5, 0, if(x > 0.5, 0, if(abs(x - 0.5) > 0, 1/(x - 0.5), 1000)))",
+        "min(1000, if(x < 0.5, 0, 40 + exp(-1/(x - 0.5))) * if(x > 0.5, 0, 40 + exp(-1/(0.5 - x))))",
+        "if(x < 1, 0, 1e20) - if(x < 1 - 1e-16, 0, 1)",
+        "if(x + 1 < 2, 0, 1e20) - if(x < 1 - 1e-16, 0, 1)",
+        "if(t < 1, 0, 1e20) - if(t < 1 - 1e-16, 0, 1)",
+    ] {
+        let text = bar.text(&format!("source = '1 + {spike}'\ninitial = 0"), INSULATED);
+        for (cells, order) in [(1, 1), (2, 4)] {
+            let options = with(thrifty(), |options| options.flux_order = Some(order));
+            let v = bar.v(&even(cells), &even(1), |_, _| 0.0);
+            match unless_declined(&text, "source", |case| certify(case, &v, &options)) {
+                Some(result) => assert_proven(&result, truth, &text),
+                None => assert!(spike.contains("1/("), "{spike} has no pole"),
+            }
+        }
+    }
+}
+
+/// The fence around the switch is so thin that Gauss points fall on the pole.
+#[test]
+fn a_switch_at_a_pole() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "source = 'abs(t - 0.3)^(-0.4)'\nreaction = 'if(t < 0.3, 0, 1e-12)'\ninitial = 0";
+    let heat = (0.3_f64.powf(0.6) + 0.7_f64.powf(0.6)) / 0.6;
+    let v = bar.v(&even(3), &even(2), |_, _| 0.0);
+    prove(&bar.text(keys, INSULATED), &v, Truth::within(heat, 1e-9));
+
+    for power in [0.6, 1.5, 2.5] {
+        let rate = format!("if(t > 0.3, {power}*(t - 0.3)^({power} - 1), 0)");
+        for u in [format!("if(t < 0.3, 0, (t - 0.3)^{power})"), format!("max(t - 0.3, 0)^{power}")]
+        {
+            let keys = format!("dirichlet = '{u}'\nsource = '{rate}'\ninitial = 0");
+            prove(&bar.text(&keys, HELD), &v, Truth::within(0.7_f64.powf(power), 1e-9));
+        }
+    }
+}
+
+#[test]
+fn a_smooth_start_stays_guaranteed() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "dirichlet = 'if(t < 0.3, 0, exp(-1/(t - 0.3)))'\ninitial = 0
+        source = 'if(t < 0.3, 0, exp(-1/(t - 0.3))/(t - 0.3)^2)'";
+    let v = bar.v(&even(2), &even(2), |_, _| 0.0);
+    prove(&bar.text(keys, HELD), &v, Truth::within(f64::exp(-1.0 / 0.7), 1e-9));
 }
