@@ -7,6 +7,11 @@ use crate::Enclosure;
 use crate::expression::Function;
 use crate::graph::{Id, Node, Operation, Tape, Variables};
 
+/// A divisor is near its zero if it falls below this share of its size on a box.
+const NEAR_ZERO: f64 = 1e-4;
+/// A box that grows by this share on each side then reaches a zero of up to the fourth order.
+const ENLARGEMENT: f64 = 0.125;
+
 /// Encloses each root inside `extent`, with its Taylor coefficients along `directions`. On a
 /// singular place, a root means its limit from inside `whole`.
 pub fn enclosures(
@@ -22,13 +27,49 @@ pub fn enclosures(
     let is_bounded = tape.roots.iter().all(|&root| plain.range(root).is_bounded());
     let bounds = if is_bounded { None } else { singular::bounds(tape, extent, whole, &ranges) };
     let Some(bounds) = bounds else {
-        return plain.enclosures(directions, order);
+        let mut enclosures = plain.enclosures(directions, order);
+        for (own, other) in
+            enclosures.iter_mut().zip(from_nearby_pole(tape, extent, whole, &ranges))
+        {
+            let Interval { lower, upper } = other.intersection(own.range.into());
+            (own.range, own.root_mean_square) = ([lower, upper], upper.max(-lower));
+        }
+        return enclosures;
     };
     let mut enclosures = Expansion::new(tape, &bounds.ranges).enclosures(directions, order);
     for (enclosure, bound) in enclosures.iter_mut().zip(bounds.root_mean_squares) {
         enclosure.root_mean_square = enclosure.root_mean_square.min(bound);
     }
     enclosures
+}
+
+/// The ranges of the roots on a larger box, if a divisor all but vanishes on `extent`. Beside a 0/0
+/// plain intervals are finite and useless, and only a box that reaches it has narrow ones.
+fn from_nearby_pole(
+    tape: &Tape,
+    extent: &Extent,
+    whole: &Extent,
+    plain: &[Range],
+) -> Vec<Interval> {
+    let is_near = |node: &Node| {
+        let divisor = plain[node.operands[0]].values;
+        matches!(node.operation, Operation::Power(..0.0))
+            && (f64::MIN_POSITIVE..NEAR_ZERO * divisor.largest()).contains(&divisor.smallest())
+    };
+    if !tape.nodes.iter().any(is_near) {
+        return Vec::new();
+    }
+    let larger = Extent(std::array::from_fn(|axis| {
+        let ([lower, upper], [least, most]) = (extent.0[axis], whole.0[axis]);
+        let more = ENLARGEMENT * (upper - lower);
+        [(lower - more).max(least).min(lower), (upper + more).min(most).max(upper)]
+    }));
+    let mut ranges = vec![Range::default(); tape.nodes.len()];
+    enclose_inside(tape, &larger, &mut ranges);
+    let of_roots = |bounds: singular::Bounds| {
+        tape.roots.iter().map(|&root| bounds.ranges[root].values).collect()
+    };
+    singular::bounds(tape, &larger, whole, &ranges).map(of_roots).unwrap_or_default()
 }
 
 /// Encloses the derivative of a node along `axis`, where the nodes have these `ranges`.

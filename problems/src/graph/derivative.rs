@@ -10,6 +10,10 @@ use super::tape::needed;
 use super::{Graph, Id, ONE, Operation, ZERO};
 use crate::expression::{Comparison, Function};
 
+/// How far into a tangent the chain rule looks for branches. That covers a ramp clamped on both
+/// sides, and bounds the growth of the graph.
+const CHAIN_DEPTH: usize = 8;
+
 impl Graph {
     /// The derivative of `root` along `axis`. No node may be differentiated more than twice.
     pub fn derivative(&mut self, root: Id, axis: usize) -> Id {
@@ -36,7 +40,7 @@ impl Graph {
                     let lowered = self.power(a, exponent - 1.0);
                     let scaled = self.scale(exponent, da);
                     if exponent < 1.0 {
-                        self.chain(lowered, scaled)
+                        self.chain(lowered, scaled, CHAIN_DEPTH)
                     } else {
                         self.multiply(lowered, scaled)
                     }
@@ -58,16 +62,18 @@ impl Graph {
 
     /// The product of a slope that may be infinite and a tangent. It is zero on a branch where the
     /// tangent is, as in the derivative of √max(t, 0) for t < 0.
-    fn chain(&mut self, slope: Id, tangent: Id) -> Id {
+    fn chain(&mut self, slope: Id, tangent: Id, depth: usize) -> Id {
         let (operation, [a, b, c]) = (self[tangent].operation, self[tangent].operands);
         match operation {
-            Operation::If(_) if b == ZERO || c == ZERO => {
-                let [then, otherwise] = [b, c].map(|branch| self.multiply(slope, branch));
+            Operation::If(_) if depth > 0 => {
+                let [then, otherwise] = [b, c].map(|branch| self.chain(slope, branch, depth - 1));
                 self.insert(operation, &[a, then, otherwise])
             }
-            Operation::Multiply if self[a].constant().or(self[b].constant()).is_some() => {
+            Operation::Multiply
+                if depth > 0 && self[a].constant().or(self[b].constant()).is_some() =>
+            {
                 let (number, rest) = if self[a].constant().is_some() { (a, b) } else { (b, a) };
-                let product = self.chain(slope, rest);
+                let product = self.chain(slope, rest, depth - 1);
                 self.multiply(number, product)
             }
             _ => self.multiply(slope, tangent),

@@ -67,7 +67,9 @@ impl Graph {
         let signed: Vec<_> = operands.into_iter().map(|id| self.scale(sign, id)).collect();
         let least =
             signed.into_iter().reduce(|a, b| self.insert(Operation::Min, &[a.min(b), a.max(b)]));
-        self.scale(sign, least.unwrap_or(ZERO))
+        let extreme = self.scale(sign, least.unwrap_or(ZERO));
+        // Adding zero turns −0 into 0, so that 1/max(x, 0) is not −∞.
+        if sign < 0.0 { self.insert(Operation::Add, &[ZERO, extreme]) } else { extreme }
     }
 
     /// Repeated factors become powers, whose intervals are tight. Factors in the same

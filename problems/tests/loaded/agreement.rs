@@ -108,3 +108,18 @@ fn a_face_has_the_value_that_is_enclosed() {
         formula.enclose(&region([0.0; 2], [0.0; 2], UNIT), &[], 0).unwrap()[0].range;
     assert!((lower..=upper).contains(&value(&case, Field::Dirichlet, [0.0; 3], 0.5)));
 }
+
+#[test]
+fn a_maximum_that_is_zero_has_no_sign() {
+    assert_eq!(at("atan(1/max(0, x - 0.5))", [0.25; 3]), std::f64::consts::FRAC_PI_2);
+}
+
+#[test]
+fn a_face_keeps_its_branch_where_another_term_is_a_limit() {
+    let face = region([0.0; 2], UNIT, UNIT);
+    for rest in ["sin(y)/y", "1e-9/(y + 1e-9)"] {
+        let source = format!("if(x > 0, sin(x)/x, 5) + {rest}");
+        let ([lower, upper], ours) = (range(&source, face), at(&source, [0.0, 0.5, 0.5]));
+        assert!(lower <= ours && ours <= upper, "{source}: {ours} is outside [{lower}, {upper}]");
+    }
+}

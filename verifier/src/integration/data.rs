@@ -144,7 +144,7 @@ fn interior<'a>(
     let demand = integrand.demand;
     let (quadrature, mut leaves) = Quadrature::fitted(cells, &integrand, demand.least_points())?;
     let mut source = Sampled::new(Field::Source, demand.problem.field(Field::Source), &quadrature);
-    source.require_square_integrable(&mut leaves, 0, 0..1)?;
+    source.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     source.require_bounded(&mut leaves, 1, Field::Diffusion);
     source.require_bounded(&mut leaves, 3, Field::Reaction);
     let proven =
@@ -159,6 +159,6 @@ fn datum<'a>(integrand: Datum<'a>, domain: &Domain) -> Result<(Sampled<'a>, Vec<
         [demand.degrees[0] + 1, if field == Field::Initial { 1 } else { demand.degrees[1] + 1 }];
     let (quadrature, mut leaves) = Quadrature::fitted(domain, &integrand, least)?;
     let mut sampled = Sampled::new(field, demand.problem.field(field), &quadrature);
-    sampled.require_square_integrable(&mut leaves, 0, 0..1)?;
+    sampled.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     Ok((sampled, defects::norms(&quadrature, &leaves)))
 }

@@ -8,7 +8,7 @@ use heatproof_problems::{Formula, Point, Region, Stage};
 use crate::algebra::Scratch;
 use crate::algebra::arrays::{add, dot};
 use crate::parallel;
-use crate::quadrature::{Audit, Instant, Quadrature, legendre, place};
+use crate::quadrature::{Audit, Instant, Leaf, Quadrature, legendre, place};
 use crate::{Error, Result};
 
 pub(crate) struct Sampled<'a> {
@@ -21,8 +21,8 @@ pub(crate) struct Sampled<'a> {
     /// Whether it divides by zero, or the like, anywhere. If not, only an overflow is left, and
     /// that shows in the results.
     may_be_singular: bool,
-    /// Where some components are unbounded, and their remainders hold for any values at the points.
-    pub(super) poles: Vec<(Region, Range<usize>)>,
+    /// The leaves on which some components are unbounded. Their remainders hold for any values.
+    pub(super) poles: Vec<Leaf<Range<usize>>>,
 }
 
 /// A time, with the formula's stage for it.
@@ -83,9 +83,14 @@ impl<'a> Sampled<'a> {
         }
         // The slower pointwise form takes limits at removable singularities.
         let points = self.quadrature.points_of(&self.quadrature.batches[batch]);
+        let pieces = &self.quadrature.batches[batch].pieces;
         let mut found = self.formula.evaluate(&points, timed.time);
         for (entry, value) in found.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
-            if self.is_at_pole(entry / points.len(), points[entry % points.len()], timed.time) {
+            if self.is_at_pole(
+                entry / points.len(),
+                pieces[entry % pieces.len()] as usize,
+                timed.time,
+            ) {
                 *value = 0.0;
             }
         }
@@ -94,12 +99,13 @@ impl<'a> Sampled<'a> {
         Ok(())
     }
 
-    fn is_at_pole(&self, component: usize, point: Point, time: f64) -> bool {
-        let holds = |[start, end]: [f64; 2], place: f64| (start..=end).contains(&place);
-        self.poles.iter().any(|(region, components)| {
+    fn is_at_pole(&self, component: usize, piece: usize, time: f64) -> bool {
+        self.poles.iter().any(|Leaf { site, pieces, proven: components, .. }| {
+            let [start, end] = site.region.time;
             components.contains(&component)
-                && holds(region.time, time)
-                && (0..3).all(|axis| holds(region.space[axis], point[axis]))
+                && pieces.contains(&piece)
+                && start <= time
+                && time <= end
         })
     }
 

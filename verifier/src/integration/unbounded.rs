@@ -18,24 +18,38 @@ impl Sampled<'_> {
         self.require(leaves, entry, false, &format!("`{field}` is not proven to be bounded"));
     }
 
-    /// The same for data, made of these `components`, whose mean square will do. The rule's own
-    /// mean square may be the larger one, and is taken in.
+    /// The same for data, whose mean square will do. Each part is an entry of the survey, with the
+    /// components that make it.
     pub fn require_square_integrable(
         &mut self,
         leaves: &mut Leaves,
-        entry: usize,
-        components: Range<usize>,
+        parts: &[(usize, Range<usize>)],
     ) -> Result<()> {
-        let subject = if components.start == 0 { "" } else { "a derivative of " };
-        let cause = format!("{subject}`{}` is not proven to be square-integrable", self.name);
-        self.require(leaves, entry, true, &cause);
+        for (entry, components) in parts {
+            let subject = if components.start == 0 { "" } else { "a derivative of " };
+            let cause = format!("{subject}`{}` is not proven to be square-integrable", self.name);
+            self.require(leaves, *entry, true, &cause);
+            let unbounded = leaves.iter().filter(|leaf| leaf.proven[*entry].is_unbounded());
+            self.poles.extend(unbounded.map(|leaf| leaf.with(components.clone())));
+        }
+        parts
+            .iter()
+            .try_for_each(|(entry, components)| self.take_in_samples(leaves, *entry, components))
+    }
+
+    /// On an unbounded leaf the rule's own mean square may be larger than the true one.
+    fn take_in_samples(
+        &self,
+        leaves: &mut Leaves,
+        entry: usize,
+        components: &Range<usize>,
+    ) -> Result<()> {
         let mut by_step: FxHashMap<usize, Vec<_>> = FxHashMap::default();
         for leaf in leaves.iter_mut().filter(|leaf| leaf.proven[entry].is_unbounded()) {
-            self.poles.push((leaf.site.region, components.clone()));
             by_step.entry(self.quadrature.step_of(leaf.spans.start)).or_default().push(leaf);
         }
         for (step, leaves) in by_step {
-            let squares = self.squares(step, &components)?;
+            let squares = self.squares(step, components)?;
             for leaf in leaves {
                 // Such a leaf is one piece over one span.
                 let measure = leaf.site.volume * self.quadrature.span_duration(leaf.spans.start);

@@ -32,7 +32,7 @@ mod sum;
 use super::ranges::{Branch, Range};
 use super::{Extent, Interval};
 use crate::expression::{Comparison, Function};
-use crate::graph::{Id, Node, Operation, Tape};
+use crate::graph::{Id, Operation, Tape};
 use place::{Place, Side};
 use sum::{Sector, Sum, Term};
 
@@ -132,11 +132,9 @@ fn step(
             let tie = node.operands[if comparison == Comparison::Less { 2 } else { 1 }];
             let taken = node.operands[if sign().upper < 0.0 { 1 } else { 2 }];
             let may_tie = place.is_inside() && nodes[node.operands[0]].1.smallest() == 0.0;
-            // Where the test turns, another side has the tie's branches, and may alone bound them.
-            let gap = place.ranges[node.operands[0]].values;
-            let turns = gap.lower < 0.0 && gap.upper > 0.0;
-            let is_left_out = turns && !nodes[tie].1.is_bounded() && turns_alone(tape, place, node);
-            if may_tie && tie != taken && !is_left_out {
+            // Another side may have the tie's branches, and alone have a bound of them.
+            let is_left_out = || !nodes[tie].1.is_bounded() && place.turns_alone(tape, node);
+            if may_tie && tie != taken && !is_left_out() {
                 sector.join(b, c, Interval::hull)
             } else {
                 nodes[taken].0.clone()
@@ -145,16 +143,4 @@ fn step(
         (Operation::If(_), _) => sector.join(b, c, Interval::hull),
         (Operation::Constant(_) | Operation::Variable(_) | Operation::Derivative(_), _) => None?,
     })
-}
-
-/// Whether a point can leave the tie of an `if` with no other test turning. If not, the tie may
-/// have a choice of branches that no side has.
-fn turns_alone(tape: &Tape, place: &Place, switch: &Node) -> bool {
-    let test = |node: &Node| (node.operation, node.operands[0]);
-    let variables = |node: &Node| tape.nodes[node.operands[0]].variables;
-    let mut undecided = tape.nodes.iter().zip(&place.ranges).filter(|(node, range)| {
-        matches!(node.operation, Operation::If(_)) && range.branch == Branch::Either
-    });
-    undecided
-        .all(|(other, _)| test(other) == test(switch) || !variables(other).meets(variables(switch)))
 }

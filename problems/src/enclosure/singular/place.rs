@@ -2,10 +2,10 @@
 //!
 //! The search need not succeed or be right: the bounds hold for any choice of distances.
 
-use crate::enclosure::ranges::{Range, enclose_inside};
+use crate::enclosure::ranges::{Branch, Range, enclose_inside};
 use crate::enclosure::{Extent, Interval, taylor::slope};
 use crate::expression::Function::{Abs, Asin, Atan, Log, Sin, Sinh, Tan, Tanh};
-use crate::graph::{Id, Operation, TIME, Tape};
+use crate::graph::{Id, Node, Operation, TIME, Tape, Variables};
 
 /// One for each of x, y, z and t.
 pub const MOST_DISTANCES: usize = 4;
@@ -44,6 +44,8 @@ pub struct Place {
     pub is_limit: bool,
     /// Whether no two distances share a variable that varies.
     is_product: bool,
+    /// The variables that vary over the box.
+    open: Variables,
     /// The plain ranges, with the layer if there is one.
     pub ranges: Vec<Range>,
 }
@@ -59,12 +61,34 @@ impl Place {
         enclose_inside(tape, &if is_limit { layer(extent, whole) } else { *extent }, &mut ranges);
         let distance = |&centre: &(Id, f64)| Distance::new(tape, extent, whole, &ranges, centre);
         let distances: Vec<_> = centres.iter().filter_map(distance).collect();
-        (!distances.is_empty()).then_some(Self { distances, is_limit, is_product, ranges })
+        (!distances.is_empty()).then_some(Self {
+            distances,
+            is_limit,
+            is_product,
+            open: extent.open(),
+            ranges,
+        })
     }
 
     /// Whether it passes through the inside of the box, where a rule's point can lie on it.
     pub fn is_inside(&self) -> bool {
         self.distances.iter().any(|distance| distance.is_open() && distance.sides.len() == 2)
+    }
+
+    /// Whether the test of an `if` is strictly monotone along an axis that no other test sees. Then
+    /// each tie is a limit of points that have the same choice of all branches.
+    pub fn turns_alone(&self, tape: &Tape, switch: &Node) -> bool {
+        let test = |node: &Node| (node.operation, node.operands[0]);
+        let others = tape.nodes.iter().zip(&self.ranges).filter(|(node, range)| {
+            matches!(node.operation, Operation::If(_))
+                && range.branch == Branch::Either
+                && test(node) != test(switch)
+        });
+        let seen: Variables =
+            others.map(|(node, _)| tape.nodes[node.operands[0]].variables).collect();
+        let is_monotone =
+            |axis| slope(tape, &self.ranges, switch.operands[0], axis).smallest() > 0.0;
+        self.open.axes().any(|axis| !seen.has(axis) && is_monotone(axis))
     }
 
     /// How many distances vary over the box.

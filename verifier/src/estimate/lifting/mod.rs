@@ -118,9 +118,8 @@ impl<'a> Lifting<'a> {
                 let mut dirichlet = [integrand.formula, problem.field(Field::Dirichlet)]
                     .map(|formula| Sampled::new(Field::Dirichlet, formula, &quadrature));
                 dirichlet[0].require_bounded(&mut leaves, 0, Field::Dirichlet);
-                for (entry, components) in integrand.components().into_iter().enumerate().skip(1) {
-                    dirichlet[0].require_square_integrable(&mut leaves, entry, components)?;
-                }
+                let [_, gradient, rate] = integrand.components();
+                dirichlet[0].require_square_integrable(&mut leaves, &[(1, gradient), (2, rate)])?;
                 let remainder = Remainder::new(&quadrature, &leaves, |patch| {
                     lifting.numbers[&(patch.cell, patch.entity)]
                 });

@@ -6,7 +6,7 @@ use heatproof::certify;
 
 use super::{HELD, INSULATED, bars, even, steady};
 use crate::truth::{Profile, Truth};
-use crate::{assert_proven, prove, thrifty, unless_declined, with};
+use crate::{assert_proven, parse, prove, thrifty, unless_declined, with};
 
 /// Pulses of area 1 on each side of the places 0, ½ and 1. Their ends are exact.
 fn pulses(variable: &str) -> Vec<(String, Profile)> {
@@ -71,6 +71,7 @@ fn a_value_at_a_single_place_is_no_source() {
     for spike in [
         "if(x < 0.5, 0, if(x > 0.5, 0, if(abs(x - 0.5) > 0, 1/(x - 0.5), 1000)))",
         "min(1000, if(x < 0.5, 0, 40 + exp(-1/(x - 0.5))) * if(x > 0.5, 0, 40 + exp(-1/(0.5 - x))))",
+        "if((x - 0.5)*sin(x - 0.5) > 0, 0, 1000 + exp(-1/(x - 0.5)) + exp(-1/(0.5 - x)))",
         "if(x < 1, 0, 1e20) - if(x < 1 - 1e-16, 0, 1)",
         "if(x + 1 < 2, 0, 1e20) - if(x < 1 - 1e-16, 0, 1)",
         "if(t < 1, 0, 1e20) - if(t < 1 - 1e-16, 0, 1)",
@@ -113,4 +114,29 @@ fn a_smooth_start_stays_guaranteed() {
         source = 'if(t < 0.3, 0, exp(-1/(t - 0.3))/(t - 0.3)^2)'";
     let v = bar.v(&even(2), &even(2), |_, _| 0.0);
     prove(&bar.text(keys, HELD), &v, Truth::within(f64::exp(-1.0 / 0.7), 1e-9));
+}
+
+#[test]
+fn a_ramp_that_is_clamped_on_both_sides() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "dirichlet = 'min(1, max(0, (t - 0.2)/0.4))^0.8'\ninitial = 0
+        source = 'if(t > 0.2, if(t < 0.6, 2*((t - 0.2)/0.4)^(-0.2), 0), 0)'";
+    let v = bar.v(&even(2), &even(2), |_, _| 0.0);
+    prove(&bar.text(keys, HELD), &v, Truth::within(1.0, 1e-9));
+}
+
+/// The fence around the switch leaves its neighbours a few units of rounding from the 0/0.
+#[test]
+fn a_guarded_zero_over_zero_costs_no_sharpness() {
+    let bar = bars([0.0, 1.0])[0];
+    let majorant = |u: &str| {
+        let text = bar.text(&format!("dirichlet = '{u}'\ninitial = 0\nsource = 0"), HELD);
+        let result =
+            certify(&parse(&text), &bar.v(&even(3), &even(3), |_, t| t), &thrifty()).unwrap();
+        assert!(result.guaranteed, "{:?}", result.caveats);
+        result.majorant.unwrap()
+    };
+    let guarded = majorant("t*if(abs(t - 0.5) > 0, sin(t - 0.5)/(t - 0.5), 1)");
+    let plain = majorant("t*sin(t - 0.5)/(t - 0.5)");
+    assert!(guarded < 1.01 * plain, "{guarded} against {plain}");
 }
