@@ -264,9 +264,9 @@ impl Mul for Interval {
 
     fn mul(self, other: Self) -> Self {
         let least = |own: Self| {
-            let [a, b] = [own.lower, own.upper].map(|end| multiply_down(end, other.lower));
-            let [c, d] = [own.lower, own.upper].map(|end| multiply_down(end, other.upper));
-            a.min(b).min(c.min(d))
+            let with =
+                |end: f64| multiply_down(end, if end < 0.0 { other.upper } else { other.lower });
+            with(own.lower).min(with(own.upper))
         };
         Self::new(least(self), -least(-self))
     }

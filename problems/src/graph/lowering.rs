@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::{Graph, Id, ONE, Operation, TIME, Variables, ZERO};
 use crate::enclosure::Interval;
-use crate::expression::{Expr, Function};
+use crate::expression::{Comparison, Expr, Function};
 
 /// A product as a number, and the exponent of each distinct factor.
 struct Factors {
@@ -19,6 +19,9 @@ impl Graph {
         if let Expr::Product(_) | Expr::Negation(_) | Expr::Reciprocal(_) = expr {
             return self.lower_product(expr, parameters);
         }
+        if let Expr::If(comparison, parts) = expr {
+            return self.lower_if(*comparison, parts, parameters);
+        }
         let operands: Vec<_> =
             expr.children().iter().map(|child| self.lower(child, parameters)).collect();
         match *expr {
@@ -29,22 +32,50 @@ impl Graph {
             Expr::Power(_) => self.lower_power(operands[0], operands[1]),
             Expr::Min(_) => self.least(1.0, operands),
             Expr::Max(_) => self.least(-1.0, operands),
-            Expr::If(comparison, _) => {
-                let gap = self.subtract(operands[0], operands[1]);
-                match self[gap].constant() {
-                    Some(gap) if gap.is_nan() => self.constant(gap),
-                    Some(gap) if comparison.choose(gap, 1.0, 0.0) == 1.0 => operands[2],
-                    Some(_) => operands[3],
-                    None => {
-                        self.insert(Operation::If(comparison), &[gap, operands[2], operands[3]])
-                    }
-                }
-            }
             Expr::Pi | Expr::E => {
                 let value = expr.value([0.0; 3], 0.0, parameters);
                 self.rounded(value, Interval::new(value.next_down(), value.next_up()))
             }
             _ => self.constant(expr.value([0.0; 3], 0.0, parameters)),
+        }
+    }
+
+    /// A test of a `max` or a `min` becomes one test for each of its terms, so that each side of a
+    /// rectangle is a jump of its own. Branches that vary with the test keep it whole, since they
+    /// may meet on it.
+    fn lower_if(&mut self, comparison: Comparison, parts: &[Expr; 4], parameters: &[f64]) -> Id {
+        let side = usize::from(!matches!(parts[0], Expr::Min(_) | Expr::Max(_)));
+        let (sign, terms) = match &parts[side] {
+            Expr::Min(terms) => (1.0, &terms[..]),
+            Expr::Max(terms) => (-1.0, &terms[..]),
+            single => (1.0, std::slice::from_ref(single)),
+        };
+        let mut terms: Vec<Id> = terms.iter().map(|term| self.lower(term, parameters)).collect();
+        let [other, then, otherwise] =
+            [1 - side, 2, 3].map(|part| self.lower(&parts[part], parameters));
+        let tested: Variables = terms.iter().map(|&term| self[term].variables).collect();
+        if [then, otherwise].iter().any(|&branch| self[branch].variables.meets(tested)) {
+            terms = vec![self.least(sign, terms)];
+        }
+        let needs_all = (sign < 0.0) == (side == 0);
+        terms.into_iter().fold(if needs_all { then } else { otherwise }, |rest, term| {
+            let sides = if side == 0 { [term, other] } else { [other, term] };
+            self.choose(comparison, sides, if needs_all { [rest, otherwise] } else { [then, rest] })
+        })
+    }
+
+    fn choose(
+        &mut self,
+        comparison: Comparison,
+        [left, right]: [Id; 2],
+        [then, otherwise]: [Id; 2],
+    ) -> Id {
+        let gap = self.subtract(left, right);
+        match self[gap].constant() {
+            Some(gap) if gap.is_nan() => self.constant(gap),
+            Some(gap) if comparison.choose(gap, 1.0, 0.0) == 1.0 => then,
+            Some(_) => otherwise,
+            None => self.insert(Operation::If(comparison), &[gap, then, otherwise]),
         }
     }
 

@@ -123,3 +123,25 @@ fn a_face_keeps_its_branch_where_another_term_is_a_limit() {
         assert!(lower <= ours && ours <= upper, "{source}: {ours} is outside [{lower}, {upper}]");
     }
 }
+
+#[test]
+fn a_test_of_a_maximum_or_a_minimum_jumps_along_one_axis_at_a_time() {
+    let rows: [(&str, fn(f64, f64) -> bool); 4] = [
+        ("max(x, y) < 0.5", |x, y| x.max(y) < 0.5),
+        ("max(x, y) > 0.5", |x, y| x.max(y) > 0.5),
+        ("min(x, y) <= 0.5", |x, y| x.min(y) <= 0.5),
+        ("min(x, y) >= 0.5", |x, y| x.min(y) >= 0.5),
+    ];
+    for (test, holds) in rows {
+        let source = format!("if({test}, 1, 0)");
+        for (x, y) in [0.2, 0.5, 0.7].into_iter().flat_map(|x| [0.2, 0.5, 0.7].map(|y| (x, y))) {
+            assert_eq!(at(&source, [x, y, 0.0]), f64::from(holds(x, y)), "{test} at {x}, {y}");
+        }
+        let (case, along) = (with_source(&source), [direction([1.0, 0.0, 0.0])]);
+        for x in [[0.1, 0.4], [0.6, 0.9]] {
+            let found =
+                case.problem().field(Field::Source).enclose(&region(x, UNIT, UNIT), &along, 1);
+            assert_eq!(found.unwrap()[0].coefficients[0], [0.0], "{test}");
+        }
+    }
+}
