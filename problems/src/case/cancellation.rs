@@ -17,7 +17,9 @@ pub struct Cancellation {
     tape: Tape,
     /// The rounding error that each may have.
     allowed: Vec<f64>,
-    /// The divisors whose losses neither a typical time nor a typical point would show.
+    /// The divisors that may vanish.
+    divisors: Tape,
+    /// Those whose losses neither a typical time nor a typical point would show.
     moving: Tape,
     /// The size below which each of those is near its zero.
     near: Vec<f64>,
@@ -27,6 +29,7 @@ impl Cancellation {
     pub fn new(tape: Tape, whole: &Extent) -> Self {
         let moving = moving_divisors(&tape, whole);
         Self {
+            divisors: vanishing_divisors(&tape, whole, |_| true),
             allowed: medians(&tape, whole, |values| LOSS * values.width()),
             near: medians(&moving, whole, |values| NEAR * values.largest()),
             moving,
@@ -42,10 +45,18 @@ impl Cancellation {
         })
     }
 
+    /// Whether `place` needs an inspection, and so do those that differ from it only in what the
+    /// divisors do not depend on. A factor may hide a loss there, but not a divisor's zero.
+    pub fn is_suspect(&self, place: Place) -> bool {
+        let divisors = range(&self.divisors, &Extent::point(place));
+        divisors.iter().any(|values| values.smallest() == 0.0)
+            || self.inspect(place).any(|(_, is_lost)| is_lost)
+    }
+
     /// Whether a divisor such as x − t is near its zero. This is far cheaper than an inspection.
     pub fn is_near_moving(&self, place: Place, scratch: &mut Vec<f64>) -> bool {
         self.moving.evaluate(place, scratch);
-        self.moving.roots.iter().zip(&self.near).any(|(&root, &near)| scratch[root].abs() < near)
+        self.moving.roots.iter().zip(&self.near).any(|(&root, &near)| scratch[root].abs() <= near)
     }
 }
 
@@ -60,7 +71,12 @@ fn moving_divisors(tape: &Tape, whole: &Extent) -> Tape {
     let moves = |node: &Node| {
         node.variables.is_mixed() || switches.iter().any(|switch| hides(switch, node))
     };
-    let divides = |node: &&Node| matches!(node.operation, Operation::Power(..0.0)) && moves(node);
+    vanishing_divisors(tape, whole, moves)
+}
+
+/// The divisors of the `chosen` divisions that may be zero somewhere.
+fn vanishing_divisors(tape: &Tape, whole: &Extent, chosen: impl Fn(&Node) -> bool) -> Tape {
+    let divides = |node: &&Node| matches!(node.operation, Operation::Power(..0.0)) && chosen(node);
     let all: Vec<_> = tape.nodes.iter().filter(divides).map(|node| node.operands[0]).collect();
     let ranges = range(&Tape::new(&tape.nodes, &all), whole);
     let vanishing = all.into_iter().zip(ranges).filter(|(_, values)| values.smallest() == 0.0);

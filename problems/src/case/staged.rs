@@ -74,10 +74,9 @@ impl Staged {
         values
     }
 
-    /// 1 if digits cancel at `place`, else 0.
+    /// 1 if digits may cancel at `place`, else 0.
     fn mark(&self, place: Place) -> f64 {
-        let mut components = self.cancellation.iter().flat_map(|watch| watch.inspect(place));
-        f64::from(components.any(|(_, is_lost)| is_lost))
+        f64::from(self.cancellation.as_ref().is_some_and(|watch| watch.is_suspect(place)))
     }
 
     /// Replaces what is not finite, or has lost its digits, by its limit where it has one. A limit
@@ -99,6 +98,8 @@ impl Staged {
                 continue;
             }
             let mut inspections = watch.map(|watch| watch.inspect(place)).into_iter().flatten();
+            // Intervals pass over what is undefined, so a sharp range does not make a value.
+            let is_defined = |own: usize| !self.tape.is_undefined(self.tape.roots[own], place);
             let on = LazyCell::new(|| self.ranges_around(place, &SURROUNDINGS[..1]));
             let beside = LazyCell::new(|| self.ranges_around(place, &SURROUNDINGS));
             for (component, value) in values[index..].iter_mut().step_by(points.len()).enumerate() {
@@ -107,7 +108,9 @@ impl Staged {
                     let proven = if value.is_finite() { beside[component] } else { on[component] };
                     *value = match limit(component) {
                         Some(limit) => limit,
-                        None if is_sharp(proven) => proven.lower.midpoint(proven.upper),
+                        None if is_sharp(proven) && is_defined(component) => {
+                            proven.lower.midpoint(proven.upper)
+                        }
                         None if value.is_finite() => *value,
                         None => continue,
                     }

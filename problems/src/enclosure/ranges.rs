@@ -20,6 +20,8 @@ pub struct Range {
     pub branch: Branch,
     /// Whether neither end of `values` is attained, not even by a rounded result.
     pub is_open: bool,
+    /// Whether it depends on a switch that may go either way, and so may be flat on a part.
+    pub is_piecewise: bool,
 }
 
 /// Encloses each root of `tape` over `extent`.
@@ -97,12 +99,24 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
             (Operation::Multiply, _) if a.values.is_indeterminate_with(b.values) => {
                 (Interval::ALL, false)
             }
+            // Where such a divisor is zero on a part, the sign of that zero decides.
+            (Operation::Power(exponent @ ..0.0), _)
+                if exponent % 2.0 == -1.0 && a.is_piecewise && a.values.smallest() == 0.0 =>
+            {
+                (Interval::ALL, false)
+            }
             (operation, _) => (
                 operation.enclose([a.values, b.values, c.values]),
                 stays_open(operation, branch, a, b),
             ),
         };
-        ranges[id] = Range { values, branch, is_open };
+        let is_piecewise = match (node.operation, branch) {
+            (_, Branch::Either) if is_switch(node) => true,
+            (Operation::If(_), Branch::First) => b.is_piecewise,
+            (Operation::If(_), Branch::Second) => c.is_piecewise,
+            _ => node.used().iter().any(|&operand| ranges[operand].is_piecewise),
+        };
+        ranges[id] = Range { values, branch, is_open, is_piecewise };
     }
 }
 

@@ -1,6 +1,6 @@
 //! Runs a tape on [series](super::series), which bounds its derivatives over a region.
 
-use super::ranges::{Branch, Range, enclose_inside, is_switch};
+use super::ranges::{Branch, Range, enclose_inside};
 use super::series::{LARGE_EXPONENT, Series};
 use super::{Extent, Interval, singular};
 use crate::Enclosure;
@@ -96,9 +96,14 @@ impl<'a> Expansion<'a> {
         });
         let mut values: Vec<Series> = Vec::with_capacity(ranges.len());
         for (node, range) in tape.nodes.iter().zip(ranges) {
+            let is_pole = matches!(node.operation, Operation::Power(..0.0))
+                && ranges[node.operands[0]].is_piecewise
+                && range.values == Interval::ALL;
             let scaled = (needs_scale && !node.used().is_empty())
                 .then(|| step(node, range.branch, node.operands.map(|id| &values[id]), 0))
-                .filter(|scaled| scaled.terms[0].is_bounded() || !range.values.is_bounded());
+                .filter(|scaled| {
+                    scaled.terms[0].is_bounded() || !(range.values.is_bounded() || is_pole)
+                });
             values.push(scaled.unwrap_or_else(|| Series::new(vec![range.values])));
         }
         Self { tape, ranges, values }
@@ -109,7 +114,8 @@ impl<'a> Expansion<'a> {
     }
 
     fn enclosures(&self, directions: &[Extent], order: usize) -> Vec<Enclosure> {
-        let (roots, may_switch) = (&self.tape.roots, self.may_switch());
+        let roots = &self.tape.roots;
+        let may_switch = roots.iter().any(|&root| self.ranges[root].is_piecewise);
         let enclosure = |&root: &Id| {
             let Interval { lower, upper } = self.range(root);
             Enclosure { may_switch, ..Enclosure::of_range([lower, upper]) }
@@ -121,23 +127,6 @@ impl<'a> Expansion<'a> {
             }
         }
         enclosures
-    }
-
-    /// Whether a switch is undecided, outside the branches that are not taken.
-    fn may_switch(&self) -> bool {
-        let mut is_used = vec![false; self.ranges.len()];
-        self.tape.roots.iter().for_each(|&root| is_used[root] = true);
-        for (id, node) in self.tape.nodes.iter().enumerate().rev() {
-            let used = match (node.operation, self.ranges[id].branch) {
-                _ if !is_used[id] => continue,
-                (_, Branch::Either) if is_switch(node) => return true,
-                (Operation::If(_), Branch::First) => &node.operands[1..2],
-                (Operation::If(_), Branch::Second) => &node.operands[2..],
-                _ => node.used(),
-            };
-            used.iter().for_each(|&operand| is_used[operand] = true);
-        }
-        false
     }
 
     /// The series of each of `nodes`.

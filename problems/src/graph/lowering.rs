@@ -42,7 +42,7 @@ impl Graph {
 
     /// A test of a `max` or a `min` becomes one test for each of its terms, so that each side of a
     /// rectangle is a jump of its own. Branches that vary with the test keep it whole, since they
-    /// may meet on it.
+    /// may meet on it, and so does a term whose NaN another test could hide.
     fn lower_if(&mut self, comparison: Comparison, parts: &[Expr; 4], parameters: &[f64]) -> Id {
         let side = usize::from(!matches!(parts[0], Expr::Min(_) | Expr::Max(_)));
         let (sign, terms) = match &parts[side] {
@@ -54,13 +54,25 @@ impl Graph {
         let [other, then, otherwise] =
             [1 - side, 2, 3].map(|part| self.lower(&parts[part], parameters));
         let tested: Variables = terms.iter().map(|&term| self[term].variables).collect();
-        if [then, otherwise].iter().any(|&branch| self[branch].variables.meets(tested)) {
+        let branches_vary =
+            [then, otherwise].iter().any(|&branch| self[branch].variables.meets(tested));
+        if terms.len() > 1 && (branches_vary || self.may_be_undefined(&terms)) {
             terms = vec![self.least(sign, terms)];
         }
         let needs_all = (sign < 0.0) == (side == 0);
         terms.into_iter().fold(if needs_all { then } else { otherwise }, |rest, term| {
             let sides = if side == 0 { [term, other] } else { [other, term] };
             self.choose(comparison, sides, if needs_all { [rest, otherwise] } else { [then, rest] })
+        })
+    }
+
+    fn may_be_undefined(&self, roots: &[Id]) -> bool {
+        self.tape(roots).nodes.iter().any(|node| match node.operation {
+            Operation::Power(exponent) => exponent < 0.0 || exponent.fract() != 0.0,
+            Operation::Call(function) => {
+                matches!(function, Function::Log | Function::Asin | Function::Acos)
+            }
+            _ => false,
         })
     }
 

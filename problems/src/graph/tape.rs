@@ -64,4 +64,20 @@ impl Tape {
             };
         }
     }
+
+    /// Whether `root` is NaN at `place` because a function is outside its domain, as sqrt(−1) is.
+    /// A 0/0 or a 0·∞ is not: it may have a limit.
+    pub fn is_undefined(&self, root: Id, place: Place) -> bool {
+        let mut values = Vec::new();
+        self.evaluate(place, &mut values);
+        let source = |&id: &Id| match (self.nodes[id].operation, self.nodes[id].operands) {
+            (Operation::If(comparison), [gap, then, otherwise]) if !values[gap].is_nan() => {
+                Some(if comparison.choose(values[gap], 1.0, 0.0) == 1.0 { then } else { otherwise })
+            }
+            _ => self.nodes[id].used().iter().copied().find(|&operand| values[operand].is_nan()),
+        };
+        let first = std::iter::successors(Some(root), source).last().unwrap_or(root);
+        values[first].is_nan()
+            && matches!(self.nodes[first].used(), &[argument] if values[argument].is_finite())
+    }
 }

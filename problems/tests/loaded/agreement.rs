@@ -126,7 +126,8 @@ fn a_face_keeps_its_branch_where_another_term_is_a_limit() {
 
 #[test]
 fn a_test_of_a_maximum_or_a_minimum_jumps_along_one_axis_at_a_time() {
-    let rows: [(&str, fn(f64, f64) -> bool); 4] = [
+    type Test = fn(f64, f64) -> bool;
+    let rows: [(&str, Test); 4] = [
         ("max(x, y) < 0.5", |x, y| x.max(y) < 0.5),
         ("max(x, y) > 0.5", |x, y| x.max(y) > 0.5),
         ("min(x, y) <= 0.5", |x, y| x.min(y) <= 0.5),
@@ -143,5 +144,27 @@ fn a_test_of_a_maximum_or_a_minimum_jumps_along_one_axis_at_a_time() {
                 case.problem().field(Field::Source).enclose(&region(x, UNIT, UNIT), &along, 1);
             assert_eq!(found.unwrap()[0].coefficients[0], [0.0], "{test}");
         }
+    }
+}
+
+#[test]
+fn a_divisor_that_is_zero_on_a_part_has_both_signs() {
+    for source in
+        ["tanh(1/min(0, x - 0.8))", "tanh(-1/min(0, x - 0.8))", "1/(1 + exp(1e3/min(0, x - 0.8)))"]
+    {
+        let ([lower, upper], ours) =
+            (range(source, region([0.5, 1.0], UNIT, UNIT)), at(source, [0.9; 3]));
+        assert!(lower <= ours && ours <= upper, "{source}: {ours} is outside [{lower}, {upper}]");
+    }
+}
+
+#[test]
+fn a_term_of_a_test_must_be_defined() {
+    for source in [
+        "if(min(sqrt(x - 0.5), x) < 0.6, 1, 0)",
+        "if(max(log(x - 0.5), 2) < 1, 0, 1)",
+        "max(tanh(asin(x + 0.5)), 2)",
+    ] {
+        assert!(try_case(&format!("initial = 0; source = '{source}'")).is_err(), "{source}");
     }
 }

@@ -26,11 +26,15 @@ impl Sampled<'_> {
         parts: &[(usize, Range<usize>)],
     ) -> Result<()> {
         for (entry, components) in parts {
-            let subject = if components.start == 0 { "" } else { "a derivative of " };
+            let is_derivative = components.start > 0;
+            let subject = if is_derivative { "a derivative of " } else { "" };
             let cause = format!("{subject}`{}` is not proven to be square-integrable", self.name);
+            // A derivative without a mean square gets a caveat, which says more than an error would.
+            let has_pole =
+                |own: &Variation| own.is_unbounded() || (is_derivative && own.radius.is_infinite());
+            let poles = leaves.iter().filter(|leaf| has_pole(&leaf.proven[*entry]));
+            self.poles.extend(poles.map(|leaf| leaf.with(components.clone())));
             self.require(leaves, *entry, true, &cause);
-            let unbounded = leaves.iter().filter(|leaf| leaf.proven[*entry].is_unbounded());
-            self.poles.extend(unbounded.map(|leaf| leaf.with(components.clone())));
         }
         parts
             .iter()
