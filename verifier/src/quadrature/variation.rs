@@ -135,12 +135,13 @@ impl Variation {
     pub fn inverse(&self, least: f64) -> Self {
         let size = least.recip();
         let along = |coefficients: &Vec<f64>| {
-            let mut terms = vec![size];
-            for k in 0..coefficients.len() {
-                let products = (0..=k).map(|j| times(coefficients[j], terms[k - j]));
-                terms.push(times(size, products.sum()));
+            let mut terms = Vec::with_capacity(coefficients.len());
+            for &last in coefficients {
+                let products = coefficients.iter().zip(terms.iter().rev());
+                let earlier: f64 = products.map(|(&own, &term)| times(own, term)).sum();
+                terms.push(times(size, earlier + times(last, size)));
             }
-            terms.split_off(1)
+            terms
         };
         Self {
             least: 0.0,

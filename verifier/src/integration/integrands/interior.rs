@@ -69,8 +69,16 @@ impl Remainders {
 
 impl Interior<'_> {
     pub fn remainders(&self, survey: &[Variation], points: [usize; 2]) -> Remainders {
+        self.remainders_sparing(survey, points, self.spare_degrees(&survey[3], points).0)
+    }
+
+    fn remainders_sparing(
+        &self,
+        survey: &[Variation],
+        points: [usize; 2],
+        spare: [usize; 2],
+    ) -> Remainders {
         let [source, diffusion, inverse, reaction] = [0, 1, 2, 3].map(|n| &survey[n]);
-        let spare = self.spare_degrees(reaction, points);
         let kept = [0, 1].map(|k| points[k] - 1 - spare[k]);
         let weight_degrees = self.demand.weight_degrees(points);
         Remainders {
@@ -89,14 +97,15 @@ impl Interior<'_> {
     }
 
     /// The degrees that the majorant's weights take: what they need, and at most half of those added.
-    fn spare_degrees(&self, reaction: &Variation, points: [usize; 2]) -> [usize; 2] {
+    /// With them comes what they then miss.
+    fn spare_degrees(&self, reaction: &Variation, points: [usize; 2]) -> ([usize; 2], Distance) {
         let is_constant = |axis: usize| reaction.is_constant_along(axis);
         let is_constant = [(0..TIME).all(is_constant), is_constant(TIME)];
         if is_constant == [true; 2] {
-            return [0; 2];
+            return Default::default();
         }
         let weights = Weights::new(reaction, self.demand.reaction_shift);
-        [0, 1].map(|k| {
+        let spare = [0, 1].map(|k| {
             let missed = |spare: usize| {
                 let distance = self.missed_weights(weights.with([spare; 2]), reaction);
                 [distance.in_space(), distance.along[TIME]][k]
@@ -105,7 +114,8 @@ impl Interior<'_> {
             // Space and time share what is allowed.
             let allowed = 0.5 * self.demand.accuracy.weight.sqrt();
             (1..most).find(|&spare| missed(spare) <= allowed).unwrap_or(most)
-        })
+        });
+        (spare, self.missed_weights(weights.with(spare), reaction))
     }
 
     /// The root of the share by which the weights' remainders raise the majorant. That of 1 − μ
@@ -174,15 +184,13 @@ impl Integrand for Interior<'_> {
     }
 
     fn missed(&self, survey: &[Variation], site: &Site, points: [usize; 2]) -> Vec<Distance> {
-        let (own, shift) = (self.remainders(survey, points), self.demand.reaction_shift);
+        let (spare, weight) = self.spare_degrees(&survey[3], points);
+        let own = self.remainders_sparing(survey, points, spare);
         let diffusion =
             own.diffusion.times(survey[2].size).plus(own.inverse_diffusion.times(survey[1].size));
         let product =
             own.reaction_factor.times(self.cost(own.reaction.least) * self.demand.constants.height);
-        let weight = match own.has_constant_reaction() {
-            true => Distance::default(),
-            false => self.missed_weights(own.weights(shift), &own.reaction),
-        };
+
         vec![self.missed_source(&own, site), diffusion.map(f64::sqrt), product, weight]
     }
 
