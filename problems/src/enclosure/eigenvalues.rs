@@ -17,7 +17,7 @@ impl Spectrum {
     /// `graph` must not leave derivatives to dual numbers.
     pub fn new(graph: &mut Graph, roots: &[Id]) -> Self {
         let entries = graph.tape(roots);
-        let may_jump = entries.nodes.iter().any(|node| matches!(node.operation, Operation::If(_)));
+        let may_jump = entries.nodes.iter().any(|node| node.operation == Operation::If);
         let slopes = (!may_jump).then(|| {
             let pairs = (0..roots.len().isqrt())
                 .flat_map(|axis| roots.iter().map(move |&root| (root, axis)));

@@ -27,7 +27,7 @@ fn cost(node: &Node) -> Option<Cost> {
         Operation::Call(Function::Sin | Function::Cos) => return None,
         Operation::Power(exponent) if exponent > 6.0 => |a, _| -a.abs(),
         Operation::Power(exponent) if exponent > 0.0 && exponent.fract() == 0.0 => return None,
-        Operation::Call(_) | Operation::Power(_) | Operation::If(_) => |a, _| a.abs(),
+        Operation::Call(_) | Operation::Power(_) | Operation::If => |a, _| a.abs(),
         Operation::Min => |a, b| (a - b).abs(),
         _ => return None,
     })

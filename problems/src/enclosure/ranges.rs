@@ -1,7 +1,7 @@
 //! Runs a tape on intervals.
 
 use super::{Extent, interval::Interval};
-use crate::expression::{Comparison, Function};
+use crate::expression::Function;
 use crate::graph::{Id, Node, Operation, Tape};
 
 /// Which way an `if`, `abs` or `min` goes over a region.
@@ -31,21 +31,42 @@ pub fn range(tape: &Tape, extent: &Extent) -> Vec<Interval> {
     tape.roots.iter().map(|&root| ranges[root].values).collect()
 }
 
-/// Enclosures of the roots, one for each way that the first few undecided tests may go. At each
-/// place, all roots lie in the same one. That keeps two materials apart where they meet.
+/// Enclosures of the roots, one for each of the [`outcomes`]. That keeps two materials apart where
+/// they meet.
 pub fn alternatives(tape: &Tape, extent: &Extent) -> Vec<Vec<Interval>> {
+    let of_roots =
+        |ranges: Vec<Range>| tape.roots.iter().map(|&root| ranges[root].values).collect();
+    outcomes(tape, extent, vec![Range::default(); tape.nodes.len()])
+        .into_iter()
+        .map(of_roots)
+        .collect()
+}
+
+/// Narrows `ranges` to what the [`outcomes`] allow. With H = if(x < 0, 1, 0), plain intervals take
+/// H + 2(1 − H) to reach zero.
+pub fn narrow(tape: &Tape, extent: &Extent, ranges: &mut [Range]) {
+    let all = outcomes(tape, extent, ranges.to_vec());
+    for (id, range) in ranges.iter_mut().enumerate() {
+        let hull = all.iter().map(|own| own[id].values).reduce(Interval::hull);
+        range.values = range.values.intersection(hull.unwrap_or(Interval::ALL));
+        range.is_open = false;
+    }
+}
+
+/// The ranges of all nodes, for each way that the first few tests may go which are not `decided`.
+/// At each place, all nodes lie in the same one.
+fn outcomes(tape: &Tape, extent: &Extent, decided: Vec<Range>) -> Vec<Vec<Range>> {
     const MOST_TESTS: usize = 5;
-    let mut found = Vec::new();
-    let mut waiting = vec![(vec![Range::default(); tape.nodes.len()], 0)];
+    let (mut found, mut waiting) = (Vec::new(), vec![(decided, 0)]);
     while let Some((mut ranges, tests)) = waiting.pop() {
         enclose(tape, extent, &mut ranges);
         let is_open = |(node, range): &(&Node, &Range)| {
-            matches!(node.operation, Operation::If(_)) && range.branch == Branch::Either
+            (node.operation, range.branch) == (Operation::If, Branch::Either)
         };
         let Some((test, _)) =
             tape.nodes.iter().zip(&ranges).find(is_open).filter(|_| tests < MOST_TESTS)
         else {
-            found.push(tape.roots.iter().map(|&root| ranges[root].values).collect());
+            found.push(ranges);
             continue;
         };
         for branch in [Branch::First, Branch::Second] {
@@ -62,7 +83,14 @@ pub fn alternatives(tape: &Tape, extent: &Extent) -> Vec<Vec<Interval>> {
 }
 
 pub fn is_switch(node: &Node) -> bool {
-    matches!(node.operation, Operation::If(_) | Operation::Min | Operation::Call(Function::Abs))
+    matches!(node.operation, Operation::If | Operation::Min | Operation::Call(Function::Abs))
+}
+
+/// Whether an operation is +∞ at 0 and −∞ at −0, and its operand may be flat on a part. If that
+/// operand can be zero, its range does not tell the sign of the result.
+pub fn sees_sign_of_zero(operation: Operation, operand: Range) -> bool {
+    matches!(operation, Operation::Power(exponent) if exponent % 2.0 == -1.0)
+        && operand.is_piecewise
 }
 
 /// Encloses every node. A branch that `ranges` has already decided stays decided.
@@ -84,25 +112,22 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
             let never_ties = a.is_open || is_open_sum(&tape.nodes[node.operands[0]], ranges);
             branch = decide(node.operation, [a.values, b.values], never_ties);
         }
-        if let (Operation::If(comparison), Branch::Either) = (node.operation, branch)
+        if (node.operation, branch) == (Operation::If, Branch::Either)
             && is_tie(tape, extent, node.operands[0], &mut computed)
         {
-            branch = if comparison == Comparison::Less { Branch::Second } else { Branch::First };
+            branch = Branch::Second;
         }
         let (values, is_open) = match (node.operation, branch) {
             (Operation::Constant(_), _) => (node.bounds().unwrap_or(Interval::ALL), false),
             (Operation::Variable(axis), _) => {
                 (extent.0[axis].into(), is_inside && extent.width(axis) > 0.0)
             }
-            (Operation::If(_), Branch::First) => (b.values, b.is_open),
-            (Operation::If(_), Branch::Second) => (c.values, c.is_open),
+            (Operation::If, Branch::First) => (b.values, b.is_open),
+            (Operation::If, Branch::Second) => (c.values, c.is_open),
             (Operation::Multiply, _) if a.values.is_indeterminate_with(b.values) => {
                 (Interval::ALL, false)
             }
-            // Where such a divisor is zero on a part, the sign of that zero decides.
-            (Operation::Power(exponent @ ..0.0), _)
-                if exponent % 2.0 == -1.0 && a.is_piecewise && a.values.smallest() == 0.0 =>
-            {
+            (operation, _) if sees_sign_of_zero(operation, a) && a.values.smallest() == 0.0 => {
                 (Interval::ALL, false)
             }
             (operation, _) => (
@@ -112,8 +137,8 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
         };
         let is_piecewise = match (node.operation, branch) {
             (_, Branch::Either) if is_switch(node) => true,
-            (Operation::If(_), Branch::First) => b.is_piecewise,
-            (Operation::If(_), Branch::Second) => c.is_piecewise,
+            (Operation::If, Branch::First) => b.is_piecewise,
+            (Operation::If, Branch::Second) => c.is_piecewise,
             _ => node.used().iter().any(|&operand| ranges[operand].is_piecewise),
         };
         ranges[id] = Range { values, branch, is_open, is_piecewise };
@@ -152,8 +177,7 @@ fn is_tie(tape: &Tape, extent: &Extent, gap: Id, computed: &mut Vec<f64>) -> boo
 /// If `a` `never_ties`, it does not attain an end of its range that is zero.
 fn decide(operation: Operation, [a, b]: [Interval; 2], never_ties: bool) -> Branch {
     let (first, second) = match operation {
-        Operation::If(Comparison::Less) if !never_ties => (a.upper < 0.0, a.lower >= 0.0),
-        Operation::If(Comparison::LessOrEqual) if !never_ties => (a.upper <= 0.0, a.lower > 0.0),
+        Operation::If if !never_ties => (a.upper < 0.0, a.lower >= 0.0),
         Operation::Min => (a.upper <= b.lower, b.upper <= a.lower),
         _ => (a.upper <= 0.0, a.lower >= 0.0),
     };

@@ -158,7 +158,7 @@ impl Gauge {
                 };
                 roughness.breaks += usize::from(tested.meets(open));
                 roughness.jumps +=
-                    usize::from(tested.meets(open) && matches!(node.operation, Operation::If(_)));
+                    usize::from(tested.meets(open) && node.operation == Operation::If);
             }
             match node.operation {
                 Operation::Constant(_) | Operation::Variable(_) | Operation::Derivative(_) => {}
@@ -167,7 +167,7 @@ impl Gauge {
                     pass(a, ranges[b].values.largest());
                     pass(b, ranges[a].values.largest());
                 }
-                Operation::Min | Operation::If(_) => {
+                Operation::Min | Operation::If => {
                     let [first, second] =
                         if node.operation == Operation::Min { [a, b] } else { [b, c] };
                     if branch != Branch::Second {

@@ -1,6 +1,6 @@
 //! Runs a tape on [series](super::series), which bounds its derivatives over a region.
 
-use super::ranges::{Branch, Range, enclose_inside};
+use super::ranges::{Branch, Range, enclose_inside, narrow, sees_sign_of_zero};
 use super::series::{LARGE_EXPONENT, Series};
 use super::{Extent, Interval, singular};
 use crate::Enclosure;
@@ -23,6 +23,10 @@ pub fn enclosures(
 ) -> Vec<Enclosure> {
     let mut ranges = vec![Range::default(); tape.nodes.len()];
     enclose_inside(tape, extent, &mut ranges);
+    if tape.roots.iter().any(|&root| ranges[root].is_piecewise && !ranges[root].values.is_bounded())
+    {
+        narrow(tape, extent, &mut ranges);
+    }
     let plain = Expansion::new(tape, &ranges);
     let is_bounded = tape.roots.iter().all(|&root| plain.range(root).is_bounded());
     let bounds = if is_bounded { None } else { singular::bounds(tape, extent, whole, &ranges) };
@@ -96,8 +100,7 @@ impl<'a> Expansion<'a> {
         });
         let mut values: Vec<Series> = Vec::with_capacity(ranges.len());
         for (node, range) in tape.nodes.iter().zip(ranges) {
-            let is_pole = matches!(node.operation, Operation::Power(..0.0))
-                && ranges[node.operands[0]].is_piecewise
+            let is_pole = sees_sign_of_zero(node.operation, ranges[node.operands[0]])
                 && range.values == Interval::ALL;
             let scaled = (needs_scale && !node.used().is_empty())
                 .then(|| step(node, range.branch, node.operands.map(|id| &values[id]), 0))
@@ -159,8 +162,8 @@ fn step(node: &Node, branch: Branch, [a, b, c]: [&Series; 3], order: usize) -> S
             a.clone()
         }
         (Operation::Call(function), _) => a.call(function, order),
-        (Operation::Min, Branch::Second) | (Operation::If(_), Branch::First) => b.clone(),
-        (Operation::If(_), Branch::Second) => c.clone(),
+        (Operation::Min, Branch::Second) | (Operation::If, Branch::First) => b.clone(),
+        (Operation::If, Branch::Second) => c.clone(),
         (Operation::Min, _) if a.is_constant() && b.is_constant() => {
             Series::new(vec![a.term(0).min(b.term(0))])
         }
@@ -168,8 +171,8 @@ fn step(node: &Node, branch: Branch, [a, b, c]: [&Series; 3], order: usize) -> S
         (Operation::Min, _) => {
             Series::rough(vec![a.term(0).min(b.term(0)), a.term(1).hull(b.term(1))], order)
         }
-        (Operation::If(_), _) if a.is_constant() => b.zip(c, Interval::hull),
-        (Operation::If(_), _) => Series::rough(vec![b.term(0).hull(c.term(0))], order),
+        (Operation::If, _) if a.is_constant() => b.zip(c, Interval::hull),
+        (Operation::If, _) => Series::rough(vec![b.term(0).hull(c.term(0))], order),
         (Operation::Constant(_) | Operation::Variable(_) | Operation::Derivative(_), _) => {
             Series::rough(Vec::new(), order)
         }

@@ -25,7 +25,7 @@ pub fn travel(tape: &Tape, ranges: &[Range], travels: &mut Vec<f64>) {
                 travels[a] * ranges[b].values.largest() + travels[b] * ranges[a].values.largest()
             }
             Operation::Min => either(a, b),
-            Operation::If(_) => either(b, c),
+            Operation::If => either(b, c),
             operation => travels[a] * slope(operation, ranges[a].values, range.values),
         };
         // An unbounded slope is a singularity, which is counted as such.

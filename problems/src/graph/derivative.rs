@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use super::tape::needed;
 use super::{Graph, Id, ONE, Operation, ZERO};
-use crate::expression::{Comparison, Function};
+use crate::expression::Function;
 
 /// How far into a tangent the chain rule looks for branches. That covers a ramp clamped on both
 /// sides, and bounds the growth of the graph.
@@ -51,9 +51,9 @@ impl Graph {
                 }
                 Operation::Min => {
                     let gap = self.subtract(a, b);
-                    self.insert(Operation::If(Comparison::Less), &[gap, da, db])
+                    self.insert(Operation::If, &[gap, da, db])
                 }
-                Operation::If(_) => self.insert(node.operation, &[a, db, dc]),
+                Operation::If => self.insert(Operation::If, &[a, db, dc]),
             };
             tangents.insert(id, tangent);
         }
@@ -65,7 +65,7 @@ impl Graph {
     fn chain(&mut self, slope: Id, tangent: Id, depth: usize) -> Id {
         let (operation, [a, b, c]) = (self[tangent].operation, self[tangent].operands);
         match operation {
-            Operation::If(_) if depth > 0 => {
+            Operation::If if depth > 0 => {
                 let [then, otherwise] = [b, c].map(|branch| self.chain(slope, branch, depth - 1));
                 self.insert(operation, &[a, then, otherwise])
             }
@@ -121,7 +121,7 @@ impl Graph {
             }
             Function::Abs => {
                 let minus_one = self.constant(-1.0);
-                self.insert(Operation::If(Comparison::Less), &[argument, minus_one, ONE])
+                self.insert(Operation::If, &[argument, minus_one, ONE])
             }
         }
     }

@@ -76,18 +76,22 @@ impl Graph {
         })
     }
 
+    /// a ≤ b is taken as the opposite of b < a, so that x < 1 and x ≥ 1 are seen to be one test.
     fn choose(
         &mut self,
         comparison: Comparison,
         [left, right]: [Id; 2],
         [then, otherwise]: [Id; 2],
     ) -> Id {
+        if comparison == Comparison::LessOrEqual {
+            return self.choose(Comparison::Less, [right, left], [otherwise, then]);
+        }
         let gap = self.subtract(left, right);
         match self[gap].constant() {
             Some(gap) if gap.is_nan() => self.constant(gap),
-            Some(gap) if comparison.choose(gap, 1.0, 0.0) == 1.0 => then,
+            Some(..0.0) => then,
             Some(_) => otherwise,
-            None => self.insert(Operation::If(comparison), &[gap, then, otherwise]),
+            None => self.insert(Operation::If, &[gap, then, otherwise]),
         }
     }
 

@@ -36,8 +36,8 @@ pub enum Operation {
     Power(f64),
     Call(Function),
     Min,
-    /// Compares its first operand with zero, and picks the second or the third.
-    If(Comparison),
+    /// The second operand where the first is below zero, and else the third.
+    If,
     /// The first or second derivative of a function of one variable.
     Derivative(u8),
 }
@@ -73,7 +73,7 @@ impl Operation {
             Self::Power(exponent) => a.powf(exponent),
             Self::Call(function) => function.apply(a),
             Self::Min => smaller(a, b),
-            Self::If(comparison) => comparison.choose(a, b, c),
+            Self::If => Comparison::Less.choose(a, b, c),
             Self::Variable(_) | Self::Derivative(_) => unreachable!("{self:?} is an input"),
         }
     }
@@ -86,7 +86,7 @@ impl Operation {
             Self::Power(exponent) => a.power(exponent),
             Self::Call(function) => a.call(function),
             Self::Min => a.min(b),
-            Self::If(_) => b.hull(c),
+            Self::If => b.hull(c),
             Self::Constant(_) | Self::Variable(_) | Self::Derivative(_) => Interval::ALL,
         }
     }
@@ -103,7 +103,7 @@ impl Node {
             Operation::Constant(_) | Operation::Variable(_) => 0,
             Operation::Power(_) | Operation::Call(_) | Operation::Derivative(_) => 1,
             Operation::Add | Operation::Multiply | Operation::Min => 2,
-            Operation::If(_) => 3,
+            Operation::If => 3,
         };
         &self.operands[..count]
     }

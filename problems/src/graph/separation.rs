@@ -5,7 +5,7 @@
 use std::collections::HashMap;
 
 use super::tape::needed;
-use super::{Graph, Id, ONE, Operation, TIME};
+use super::{Graph, Id, ONE, Operation, TIME, ZERO};
 
 /// A longer sum is treated as a whole, which keeps the regrouping linear in the formula's size.
 const MOST_TERMS: usize = 64;
@@ -31,7 +31,12 @@ impl Graph {
             }
             let operands: Vec<_> = node.used().iter().map(|operand| &sums[operand][..]).collect();
             let terms = match (node.operation, &operands[..]) {
-                (Operation::Add, [a, b]) if a.len() + b.len() <= MOST_TERMS => self.merge(a, b),
+                // A sum with zero is there to turn −0 into 0, and must stay.
+                (Operation::Add, [a, b])
+                    if node.operands[0] != ZERO && a.len() + b.len() <= MOST_TERMS =>
+                {
+                    self.merge(a, b)
+                }
                 (Operation::Multiply, &[&[factor], sum] | &[sum, &[factor]]) => {
                     sum.iter().map(|&term| self.multiply_terms(factor, term)).collect()
                 }

@@ -70,14 +70,17 @@ impl Tape {
     pub fn is_undefined(&self, root: Id, place: Place) -> bool {
         let mut values = Vec::new();
         self.evaluate(place, &mut values);
-        let source = |&id: &Id| match (self.nodes[id].operation, self.nodes[id].operands) {
-            (Operation::If(comparison), [gap, then, otherwise]) if !values[gap].is_nan() => {
-                Some(if comparison.choose(values[gap], 1.0, 0.0) == 1.0 { then } else { otherwise })
-            }
-            _ => self.nodes[id].used().iter().copied().find(|&operand| values[operand].is_nan()),
-        };
-        let first = std::iter::successors(Some(root), source).last().unwrap_or(root);
-        values[first].is_nan()
-            && matches!(self.nodes[first].used(), &[argument] if values[argument].is_finite())
+        let mut undefined: Vec<bool> = Vec::with_capacity(values.len());
+        for (node, value) in self.nodes.iter().zip(&values) {
+            let cause = match *node.used() {
+                [argument] => undefined[argument] || values[argument].is_finite(),
+                [gap, then, otherwise] => {
+                    undefined[gap] || undefined[if values[gap] < 0.0 { then } else { otherwise }]
+                }
+                ref all => all.iter().any(|&operand| undefined[operand]),
+            };
+            undefined.push(value.is_nan() && cause);
+        }
+        undefined[root]
     }
 }

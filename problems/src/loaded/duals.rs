@@ -19,9 +19,9 @@ pub fn evaluate(tape: &Tape, variable: f64, duals: &mut [Dual2_64]) {
             Operation::Call(function) => call(function, a),
             Operation::Min if a.re < b.re || a.re.is_nan() => a,
             Operation::Min => b,
-            Operation::If(comparison) => {
+            Operation::If => {
                 let (c, choose) =
-                    (duals[c], |then, otherwise| comparison.choose(a.re, then, otherwise));
+                    (duals[c], |then, otherwise| Operation::If.apply([a.re, then, otherwise]));
                 Dual2_64::new(choose(b.re, c.re), choose(b.v1, c.v1), choose(b.v2, c.v2))
             }
             Operation::Derivative(_) => unreachable!("derivatives are read from the duals"),

@@ -40,9 +40,9 @@ impl Kernel for Wide {
                     Operation::Call(function) => a.call(function),
                     Operation::Min if a.value() < b.value() || a.digits.is_nan() => a,
                     Operation::Min => b,
-                    Operation::If(test) => Number::new(
-                        test.choose(a.digits, b.digits, numbers[c].digits),
-                        test.choose(a.digits, b.scale, numbers[c].scale),
+                    Operation::If => Number::new(
+                        Operation::If.apply([a.digits, b.digits, numbers[c].digits]),
+                        Operation::If.apply([a.digits, b.scale, numbers[c].scale]),
                     ),
                     Operation::Derivative(_) => unreachable!("the tape has no duals"),
                 };
@@ -90,7 +90,8 @@ impl Number {
     fn plus(self, other: Self) -> Self {
         let (high, low) = if self.scale < other.scale { (other, self) } else { (self, other) };
         if high.digits == 0.0 {
-            return low;
+            // The sum of two zeros has the sign that it has with doubles.
+            return Self { digits: high.digits + low.digits, ..low };
         }
         Self::new(high.digits + Self { scale: low.scale - high.scale, ..low }.value(), high.scale)
     }

@@ -164,6 +164,7 @@ fn a_term_of_a_test_must_be_defined() {
         "if(min(sqrt(x - 0.5), x) < 0.6, 1, 0)",
         "if(max(log(x - 0.5), 2) < 1, 0, 1)",
         "max(tanh(asin(x + 0.5)), 2)",
+        "max(2, tanh((x - abs(x))/(abs(x) - x) + sqrt(0.5 - x)))",
     ] {
         assert!(try_case(&format!("initial = 0; source = '{source}'")).is_err(), "{source}");
     }

@@ -178,7 +178,14 @@ impl Run<'_> {
                     .sqrt()
                     .clamp(LEAST_EFFORT, 1.0),
             };
-            work(&Data::new(demand, mesh, &boundary, &self.times)?)
+            let data = Data::new(demand, mesh, &boundary, &self.times)?;
+            // Data that has no bound overflows at any scale.
+            work(&data).map_err(|error| match (error, data.audit.caveats.first()) {
+                (Error::Precision(_), Some(cause)) => {
+                    Error::Options(format!("there are no finite bounds, since {cause}"))
+                }
+                (error, _) => error,
+            })
         })
     }
 

@@ -144,7 +144,7 @@ impl<'a> Survey<'a> {
             return Finding { values: range.values, ..Finding::default() };
         }
         let [a, b, c] = node.operands.map(|operand| self.findings[operand]);
-        let is_test = matches!(node.operation, Operation::If(_));
+        let is_test = node.operation == Operation::If;
         // The plain ranges, by which `range` is decided, do not hold at a pole.
         let is_sure = a.poles.is_none() && (node.operation != Operation::Min || b.poles.is_none());
         let branch = if is_sure { range.branch } else { Branch::Either };
@@ -175,7 +175,7 @@ impl<'a> Survey<'a> {
         let [a, b, c] = node.operands.map(|operand| self.findings[operand]);
         let [first, second, _] = node.operands;
         match (node.operation, branch) {
-            (Operation::If(_), _) => b.jump + c.jump + self.across_switch(node),
+            (Operation::If, _) => b.jump + c.jump + self.across_switch(node),
             (Operation::Multiply, _) => self.scaled(first, second) + self.scaled(second, first),
             (Operation::Min, Branch::First) => a.jump,
             (Operation::Min, Branch::Second) => b.jump,

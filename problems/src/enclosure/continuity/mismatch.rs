@@ -112,12 +112,12 @@ impl<'a> Expansion<'a> {
             _ if finding.poles.is_some() => &[],
             (Operation::Multiply, _) => node.used(),
             _ if !node.variables.meets(self.variables) && !self.survey.is_fenced(id) => &[],
-            (Operation::If(_) | Operation::Min, Branch::Either) => &[],
+            (Operation::If | Operation::Min, Branch::Either) => &[],
             (Operation::Min, Branch::First) => &node.operands[..1],
-            (Operation::Min, Branch::Second) | (Operation::If(_), Branch::First) => {
+            (Operation::Min, Branch::Second) | (Operation::If, Branch::First) => {
                 &node.operands[1..2]
             }
-            (Operation::If(_), Branch::Second) => &node.operands[2..],
+            (Operation::If, Branch::Second) => &node.operands[2..],
             _ => node.used(),
         }
     }

@@ -29,9 +29,9 @@ mod functions;
 mod place;
 mod sum;
 
-use super::ranges::{Branch, Range};
+use super::ranges::{Branch, Range, sees_sign_of_zero};
 use super::{Extent, Interval};
-use crate::expression::{Comparison, Function};
+use crate::expression::Function;
 use crate::graph::{Id, Operation, Tape};
 use place::{Place, Side};
 use sum::{Sector, Sum, Term};
@@ -107,13 +107,16 @@ fn step(
     let [a, b, c] = node.operands.map(|operand| &nodes[operand].0);
     // The symbol for what is left of the operand without its leading term.
     let rest = tape.nodes.len() + node.operands[0];
-    let sign = || sector.sign(a);
+    let (sign, operand) = (|| sector.sign(a), place.ranges[node.operands[0]]);
     // As with plain intervals, a part of the box where a node has no value adds none.
-    let is_undefined = || place.ranges[node.operands[0]].values.upper > 0.0 && sign().upper < 0.0;
+    let is_undefined = || operand.values.upper > 0.0 && sign().upper < 0.0;
     Some(match (node.operation, place.ranges[id].branch) {
         (Operation::Add, _) => sector.add(a, b),
         (Operation::Multiply, _) => sector.multiply(a, b),
         (Operation::Power(exponent), _) if exponent.fract() != 0.0 && is_undefined() => Sum::new(),
+        (operation, _) if sees_sign_of_zero(operation, operand) && sign().smallest() == 0.0 => {
+            None?
+        }
         (Operation::Power(exponent), _) => sector.power(a, exponent, rest),
         (Operation::Call(Function::Log), _) if is_undefined() => Sum::new(),
         (Operation::Call(Function::Log), _) => sector.logarithm(a)?,
@@ -124,12 +127,12 @@ fn step(
         },
         (Operation::Call(function), _) => sector.call(function, a, rest)?,
         (Operation::Min, Branch::First) => a.clone(),
-        (Operation::Min, Branch::Second) | (Operation::If(_), Branch::First) => b.clone(),
+        (Operation::Min, Branch::Second) | (Operation::If, Branch::First) => b.clone(),
         (Operation::Min, _) => sector.join(a, b, Interval::min),
-        (Operation::If(_), Branch::Second) => c.clone(),
-        (Operation::If(comparison), _) if !place.is_limit && sign().smallest() > 0.0 => {
+        (Operation::If, Branch::Second) => c.clone(),
+        (Operation::If, _) if !place.is_limit && sign().smallest() > 0.0 => {
             // On the place itself the test may be a tie, and give a value that no side has.
-            let tie = node.operands[if comparison == Comparison::Less { 2 } else { 1 }];
+            let tie = node.operands[2];
             let taken = node.operands[if sign().upper < 0.0 { 1 } else { 2 }];
             let may_tie = place.is_inside() && nodes[node.operands[0]].1.smallest() == 0.0;
             // Another side may have the tie's branches, and alone have a bound of them.
@@ -140,7 +143,7 @@ fn step(
                 nodes[taken].0.clone()
             }
         }
-        (Operation::If(_), _) => sector.join(b, c, Interval::hull),
+        (Operation::If, _) => sector.join(b, c, Interval::hull),
         (Operation::Constant(_) | Operation::Variable(_) | Operation::Derivative(_), _) => None?,
     })
 }

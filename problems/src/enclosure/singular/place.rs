@@ -80,7 +80,7 @@ impl Place {
     pub fn turns_alone(&self, tape: &Tape, switch: &Node) -> bool {
         let test = |node: &Node| (node.operation, node.operands[0]);
         let others = tape.nodes.iter().zip(&self.ranges).filter(|(node, range)| {
-            matches!(node.operation, Operation::If(_))
+            node.operation == Operation::If
                 && range.branch == Branch::Either
                 && test(node) != test(switch)
         });

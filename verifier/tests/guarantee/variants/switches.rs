@@ -142,3 +142,48 @@ fn a_guarded_zero_over_zero_costs_no_sharpness() {
     let plain = majorant("t*sin(t - 0.5)/(t - 0.5)");
     assert!(guarded < 1.01 * plain, "{guarded} against {plain}");
 }
+
+#[test]
+fn a_divisor_that_is_zero_on_a_part() {
+    let bar = bars([0.0, 1.0])[0];
+    let (one, pulse) = (Profile::constant(1.0), Profile::block(0.29, 0.31).scaled(2.0));
+    for (source, profile) in [
+        ("tanh(1e3/max(x - 0.9, 0)) + 1/(1 + exp(1000*(x + 1)))", &one),
+        ("tanh(1e3/max((x - 0.5)*(1 + t), 0))", &one),
+        ("1 + tanh(1e30/min(0, 0.01 - abs(x - 0.3))) + 1e-20*x*log(x)", &pulse),
+        ("1 + tanh(1e30/min(0, 0.01 - abs(x - 0.3))) + 1e-20*sin(x)/x", &pulse),
+    ] {
+        let text = bar.text(&format!("source = '{source}'\ninitial = 0"), HELD);
+        let truth = bar.norm([false; 2], steady(profile.clone(), [0.0; 2]));
+        prove(&text, &bar.v(&even(2), &even(1), |_, _| 0.0), truth);
+    }
+}
+
+/// The steady u has the slopes 1/A, which are 0.5 up to 0.4 and 0.2 beyond.
+#[test]
+fn layers_that_are_sums_of_indicators() {
+    let square = 0.4 * 0.5 + 0.6 * 0.2 + 0.4 * 0.04 / 3.0 + 0.6 * (0.04 + 0.064 + 0.1024) / 3.0;
+    for bar in &bars([0.0, 1.0])[..2] {
+        for diffusion in [
+            "1/(0.5*if(X < 0.4, 1, 0) + 0.2*(1 - if(X < 0.4, 1, 0)))",
+            "1/(if(X <= 0.4, 0.5, 0) + if(X > 0.4, 0.2, 0))",
+            "2*if(X < 0.4, 1, 0) + 5*if(X >= 0.4, 1, 0)",
+        ] {
+            let u = "min(0.5*X, 0.12 + 0.2*X)";
+            let keys = format!(
+                "diffusion = '{diffusion}'\nsource = 0\ninitial = '{u}'\ndirichlet = '{u}'"
+            );
+            let v = bar.v(&even(3), &even(1), |_, _| 0.0);
+            prove(&bar.text(&keys, HELD), &v, Truth::within(f64::sqrt(square), 1e-9));
+        }
+    }
+}
+
+#[test]
+fn a_coefficient_without_a_bound_is_named() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "diffusion = '1 + exp(-1/max(x - 0.3, 0))'\nsource = 1\ninitial = 0";
+    let v = bar.v(&even(2), &even(1), |_, _| 0.0);
+    let run = |case: &_| certify(case, &v, &thrifty());
+    assert!(unless_declined(&bar.text(keys, HELD), "diffusion", run).is_none());
+}
