@@ -2,7 +2,9 @@
 
 use super::{Quantity, equation::Equation};
 use crate::Field;
-use crate::enclosure::{Extent, Interval, Minimum, Spectrum, enclosures, minimise, probes, range};
+use crate::enclosure::{
+    Extent, Interval, Minimum, Spectrum, alternatives, enclosures, minimise, probes, range,
+};
 use crate::error::{CaseErrorKind::IllPosed, Fault, Figure};
 use crate::graph::Tape;
 
@@ -41,7 +43,10 @@ impl Coefficients {
     }
 
     pub fn max_reaction(&self, extent: &Extent) -> f64 {
-        maximum(&self.reaction, extent, |part| range(&self.reaction, part)[0].upper).max(0.0)
+        let bound = |part: &Extent| {
+            alternatives(&self.reaction, part).iter().fold(0.0, |most, own| own[0].upper.max(most))
+        };
+        maximum(&self.reaction, extent, bound)
     }
 }
 

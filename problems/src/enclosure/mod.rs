@@ -19,7 +19,7 @@ pub use eigenvalues::Spectrum;
 pub use extent::Extent;
 pub use interval::Interval;
 pub use landmarks::{landmarks, probes};
-pub use ranges::{is_switch, range};
+pub use ranges::{alternatives, is_switch, range};
 pub use roughness::Gauge;
 pub use search::{Minimum, minimise};
 pub use taylor::enclosures;

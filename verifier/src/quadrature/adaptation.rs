@@ -181,6 +181,9 @@ impl<'a> Adaptation<'a> {
         let share = |need: usize| leaf.missed[need][0] / allowed[need];
         let need = (0..allowed.len()).max_by(|&a, &b| share(a).total_cmp(&share(b))).unwrap_or(0);
         let missed = self.integrand.missed(&leaf.survey, &leaf.site, self.points)[need];
+        if leaf.irreducible.get(need).is_some_and(|least| least.total >= HELPFUL * missed.total) {
+            return Err(Fate::Final);
+        }
         let rough = rough_axes(&leaf.survey, missed);
         let has_pole = leaf.survey.iter().any(|own| own.radius.is_infinite());
         let thinnest = if has_pole { THINNEST_AT_POLE } else { THINNEST };

@@ -2,7 +2,7 @@
 
 use super::partition::Partition;
 use super::splitting::Part;
-use super::{Integrand, Site, Variation, times};
+use super::{Distance, Integrand, Site, Variation, times};
 
 /// Taylor coefficients go so far past the number of points, for a piece's mean and for more points.
 const SPARE_ORDERS: usize = 3;
@@ -23,6 +23,9 @@ pub(super) struct Trial {
     pub allowed: Vec<f64>,
     /// And that which is missed: by the rule, with more points in space, and with more in time.
     pub missed: Vec<[f64; 3]>,
+    /// For each need, what is missed even at a single point, as of a quotient by max(t, 0) for t < 0.
+    /// It is empty unless a field is rough there.
+    pub irreducible: Vec<Distance>,
     pub fate: Fate,
 }
 
@@ -32,7 +35,7 @@ pub(super) enum Fate {
     Open,
     /// Only more points, since the budget forbids a cut.
     Uncut,
-    /// Nothing: it is rough, and as thin as rounding or the budget allows.
+    /// Nothing: it is rough, at every point or as thin as rounding or the budget allows.
     Final,
 }
 
@@ -47,13 +50,25 @@ impl Trial {
     ) -> Self {
         let site = partition.site(part.0, part.1);
         let measure = site.volume * site.duration;
-        let (survey, allowed, missed) = Default::default();
-        let mut trial =
-            Self { part, site, survey, order: 0, measure, allowed, missed, fate: Fate::Open };
+        let (survey, allowed, missed, irreducible) = Default::default();
+        let mut trial = Self {
+            part,
+            site,
+            survey,
+            order: 0,
+            measure,
+            allowed,
+            missed,
+            irreducible,
+            fate: Fate::Open,
+        };
         trial.try_points(integrand, points, true);
 
         let point = partition.sample(part.0, part.1, site, number);
         let mut sample = integrand.survey(&point, SAMPLE_ORDER);
+        if site.surplus()[0].is_finite() && sample.iter().any(Variation::is_rough) {
+            trial.irreducible = integrand.missed(&sample, &point, points);
+        }
         // A feature that is narrower than the cell is missed whole, and by no more than that.
         sample
             .iter_mut()

@@ -179,6 +179,15 @@ fn layers_that_are_sums_of_indicators() {
     }
 }
 
+/// With no flux, u′ + λu = 0 leaves u(1) = exp(−∫λ), and [u]² = (1 + u(1)²)/2.
+#[test]
+fn a_reaction_that_divides_by_a_sum_of_indicators() {
+    let bar = bars([0.0, 1.0])[0];
+    let keys = "reaction = '1/(if(t < 0.4, 2, 0) + if(t >= 0.4, 5, 0))'\nsource = 0\ninitial = 1";
+    let truth = Truth::within(f64::sqrt(0.5 + 0.5 * f64::exp(-0.64)), 1e-9);
+    prove(&bar.text(keys, INSULATED), &bar.v(&even(2), &even(2), |_, _| 0.0), truth);
+}
+
 #[test]
 fn a_coefficient_without_a_bound_is_named() {
     let bar = bars([0.0, 1.0])[0];
