@@ -136,6 +136,8 @@ fn walk(tape: &Tape, extent: &Extent, ranges: &mut [Range], is_inside: bool) {
             ),
         };
         let is_piecewise = match (node.operation, branch) {
+            // A test that is only supposed to go one way still cuts the region into parts.
+            _ if ranges[id].is_piecewise => true,
             (_, Branch::Either) if is_switch(node) => true,
             (Operation::If, Branch::First) => b.is_piecewise,
             (Operation::If, Branch::Second) => c.is_piecewise,

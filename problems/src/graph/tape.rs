@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{Id, Node, Operation, Place, Variables};
+use crate::enclosure::Interval;
 
 #[derive(Debug, Clone)]
 pub struct Tape {
@@ -63,6 +64,35 @@ impl Tape {
                 operation => operation.apply(node.operands.map(|operand| values[operand])),
             };
         }
+    }
+
+    /// Whether two nodes are a − b and b − a.
+    pub fn are_opposite_sums(&self, first: Id, second: Id) -> bool {
+        let ([a, b, _], [c, d, _]) = (self.nodes[first].operands, self.nodes[second].operands);
+        let are_opposite = |p: Id, q: Id| {
+            let ((one, base), (other, own)) = (self.as_multiple(p), self.as_multiple(q));
+            base == own && one == -other
+        };
+        [first, second].iter().all(|&id| self.nodes[id].operation == Operation::Add)
+            && [[c, d], [d, c]].iter().any(|&[c, d]| are_opposite(a, c) && are_opposite(b, d))
+    }
+
+    /// A node as a factor times another node, or times 1.
+    fn as_multiple(&self, id: Id) -> (Interval, Option<Id>) {
+        let node = &self.nodes[id];
+        if let Some(bounds) = node.bounds() {
+            return (bounds, None);
+        }
+        let [a, b, _] = node.operands;
+        let split = |(factor, rest): (Id, Id)| {
+            let (own, (inner, base)) = (self.nodes[factor].bounds()?, self.as_multiple(rest));
+            Some((own * inner, base))
+        };
+        let multiple = || [(a, b), (b, a)].into_iter().find_map(split);
+        (node.operation == Operation::Multiply)
+            .then(multiple)
+            .flatten()
+            .unwrap_or((Interval::ONE, Some(id)))
     }
 
     /// Whether `root` is NaN at `place` because a function is outside its domain, as sqrt(−1) is.

@@ -159,6 +159,14 @@ fn a_divisor_that_is_zero_on_a_part_has_both_signs() {
 }
 
 #[test]
+fn a_branch_that_is_zero_has_both_signs() {
+    let source =
+        "1/(H + (1 - H)) + tanh(1e3/((H - 1) - (H*x - x)^2))".replace('H', "if(x > 0.8, 1, 0)");
+    let [lower, upper] = range(&source, region([0.5, 1.0], UNIT, UNIT));
+    assert!(lower <= 0.0 && (2.0..3.0).contains(&upper), "[{lower}, {upper}]");
+}
+
+#[test]
 fn a_term_of_a_test_must_be_defined() {
     for source in [
         "if(min(sqrt(x - 0.5), x) < 0.6, 1, 0)",

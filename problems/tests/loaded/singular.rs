@@ -284,3 +284,20 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_guard_holds_whichever_way_its_test_is_written() {
+    for (small, large) in [("x^2", "0.5"), ("pi/4", "x"), ("t", "x"), ("2*x", "1 + t/8")] {
+        let bump = format!("exp(-1/({large} - {small}))");
+        for text in [
+            format!("if({small} < {large}, {bump}, 0)"),
+            format!("if({large} > {small}, {bump}, 0)"),
+            format!("if({small} >= {large}, 0, {bump})"),
+            format!("if({large} <= {small}, 0, {bump})"),
+        ] {
+            let part = region([0.5, 0.8], [0.0, 1.0], [0.5, 0.8]);
+            let enclosure = checked(&with_source(&text), Field::Source, &part, &text).remove(0);
+            assert!(width(&enclosure) < 1.0, "{text}: {:?}", enclosure.range);
+        }
+    }
+}

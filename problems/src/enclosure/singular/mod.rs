@@ -78,13 +78,9 @@ fn expand(tape: &Tape, place: &Place, sides: &[Side], sector: &mut Sector) -> Ve
     let mut nodes: Vec<(Sum, Interval)> = Vec::with_capacity(tape.nodes.len());
     let mut depends: Vec<bool> = Vec::with_capacity(tape.nodes.len());
     for (id, node) in tape.nodes.iter().enumerate() {
-        let rank = sides.iter().position(|side| side.node == id);
-        depends.push(rank.is_some() || node.used().iter().any(|&operand| depends[operand]));
-        let sum = match rank {
-            Some(rank) => Some(sector.coordinate(&sides[rank], rank)),
-            None if depends[id] => step(tape, place, sector, id, &nodes),
-            None => None,
-        };
+        let own = distance(tape, sides, sector, id);
+        depends.push(own.is_some() || node.used().iter().any(|&operand| depends[operand]));
+        let sum = own.or_else(|| depends[id].then(|| step(tape, place, sector, id, &nodes))?);
         let plain = place.ranges[id].values;
         let expanded = sum.map(|sum| (sector.range(&sum), sum));
         nodes.push(match expanded {
@@ -93,6 +89,16 @@ fn expand(tape: &Tape, place: &Place, sides: &[Side], sector: &mut Sector) -> Ve
         });
     }
     nodes
+}
+
+/// The sum of a node that is a distance, or the opposite of one as the test of x > t is of x − t.
+fn distance(tape: &Tape, sides: &[Side], sector: &Sector, id: Id) -> Option<Sum> {
+    if let Some(rank) = sides.iter().position(|side| side.node == id) {
+        return Some(sector.coordinate(&sides[rank], rank));
+    }
+    let rank = sides.iter().position(|side| tape.are_opposite_sums(side.node, id))?;
+    let Side { centre, sign, .. } = sides[rank];
+    Some(sector.coordinate(&Side { centre: -centre, sign: -sign, ..sides[rank] }, rank))
 }
 
 /// The sum of a node, from those of its operands.
