@@ -3,7 +3,6 @@
 use std::collections::BTreeSet;
 
 use super::{Id, Node, Operation, Place, Variables};
-use crate::enclosure::Interval;
 
 #[derive(Debug, Clone)]
 pub struct Tape {
@@ -77,22 +76,22 @@ impl Tape {
             && [[c, d], [d, c]].iter().any(|&[c, d]| are_opposite(a, c) && are_opposite(b, d))
     }
 
-    /// A node as a factor times another node, or times 1.
-    fn as_multiple(&self, id: Id) -> (Interval, Option<Id>) {
+    /// A node as a computed factor, and the rest: that factor's error, and the node that it multiplies.
+    fn as_multiple(&self, id: Id) -> (f64, (f64, Option<Id>)) {
         let node = &self.nodes[id];
-        if let Some(bounds) = node.bounds() {
-            return (bounds, None);
+        if let Some(value) = node.constant() {
+            return (value, (node.error, None));
         }
         let [a, b, _] = node.operands;
-        let split = |(factor, rest): (Id, Id)| {
-            let (own, (inner, base)) = (self.nodes[factor].bounds()?, self.as_multiple(rest));
-            Some((own * inner, base))
-        };
-        let multiple = || [(a, b), (b, a)].into_iter().find_map(split);
-        (node.operation == Operation::Multiply)
-            .then(multiple)
-            .flatten()
-            .unwrap_or((Interval::ONE, Some(id)))
+        let (factor, rest) = if self.nodes[a].constant().is_some() { (a, b) } else { (b, a) };
+        match (node.operation, self.nodes[factor].constant(), self.nodes[factor].error) {
+            (Operation::Multiply, Some(-1.0), 0.0) => {
+                let (value, rest) = self.as_multiple(rest);
+                (-value, rest)
+            }
+            (Operation::Multiply, Some(value), error) => (value, (error, Some(rest))),
+            _ => (1.0, (0.0, Some(id))),
+        }
     }
 
     /// Whether `root` is NaN at `place` because a function is outside its domain, as sqrt(−1) is.

@@ -301,3 +301,10 @@ fn a_guard_holds_whichever_way_its_test_is_written() {
         }
     }
 }
+
+/// The product underflows, so its enclosure is far wider than the numbers that are added to it.
+#[test]
+fn constants_with_one_enclosure_are_not_taken_as_equal() {
+    let text = "abs(E + 0.7 - x)^0.25/abs(E - 0.3 + x)^0.25".replace('E', "exp(-2000)*1e300*1e30");
+    checked(&with_source(&text), Field::Source, &region([0.4, 0.6], [0.0, 1.0], [0.0, 1.0]), &text);
+}
