@@ -91,6 +91,11 @@ impl Constants {
         by_diffusion.max(0.5 / self.final_time)
     }
 
+    /// What a source of unit norm costs where λ is at least `reaction`: 1/√(λ⁺ + κ).
+    pub fn source_cost(&self, reaction: f64) -> f64 {
+        (reaction.max(0.0) + self.damping()).sqrt().recip()
+    }
+
     /// How far a λ that is not proven to stay above zero can move u, for each unit of the error's
     /// L² norm over space and time. There is no such bound if λ may outweigh the damping.
     pub fn deficit_cost(&self) -> Option<f64> {

@@ -10,6 +10,8 @@ use crate::graph::Tape;
 
 /// A difference, as a share of the data's size, that rounding can explain.
 const ROUNDING: f64 = 1e-14;
+/// So many of the [`probes`] lie all over the box, and so miss any removable singularity.
+const FIRST_PROBES: usize = 16;
 
 pub struct Coefficients {
     diffusion: Spectrum,
@@ -69,8 +71,7 @@ fn check_symmetry(matrix: &Tape, whole: &Extent) -> Result<(), String> {
         {
             let (above, below) = (entry(row, column), entry(column, row));
             let size = entry(row, row).abs() + entry(column, column).abs();
-            // Only the first probes are sure to miss a removable singularity.
-            let is_undefined = index < 16 && below.is_nan() && above.is_finite();
+            let is_undefined = index < FIRST_PROBES && below.is_nan() && above.is_finite();
             if is_undefined || (above - below).abs() > 100.0 * ROUNDING * size {
                 let (row, column, place) =
                     (row + 1, column + 1, whole.describe(place, matrix.variables()));
@@ -112,8 +113,8 @@ fn ellipticity(spectrum: &Spectrum, whole: &Extent) -> Result<f64, String> {
 fn least_reaction(reaction: &Tape, whole: &Extent) -> Result<f64, String> {
     let at = |place| range(reaction, &Extent::point(place))[0];
     let mut places = probes(reaction, whole);
-    let tolerance =
-        ROUNDING * places[..16].iter().map(|&place| at(place).smallest()).fold(0.0, f64::max);
+    let tolerance = ROUNDING
+        * places[..FIRST_PROBES].iter().map(|&place| at(place).smallest()).fold(0.0, f64::max);
     let enough = |least: &Minimum| {
         least.proven >= -tolerance
             || least.spent > 0.02

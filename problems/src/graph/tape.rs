@@ -69,8 +69,8 @@ impl Tape {
     pub fn are_opposite_sums(&self, first: Id, second: Id) -> bool {
         let ([a, b, _], [c, d, _]) = (self.nodes[first].operands, self.nodes[second].operands);
         let are_opposite = |p: Id, q: Id| {
-            let ((one, base), (other, own)) = (self.as_multiple(p), self.as_multiple(q));
-            base == own && one == -other
+            let (factor, rest) = self.as_multiple(p);
+            self.as_multiple(q) == (-factor, rest)
         };
         [first, second].iter().all(|&id| self.nodes[id].operation == Operation::Add)
             && [[c, d], [d, c]].iter().any(|&[c, d]| are_opposite(a, c) && are_opposite(b, d))

@@ -13,8 +13,7 @@ pub(super) fn of_source(
     let portion = |Leaf { site, proven, .. }: &Leaf<Remainders>, span: usize| {
         let scale = 2.0 * (site.volume * quadrature.span_duration(span)).sqrt();
         let (mean, oscillation) = (proven.source_mean.total, proven.source.in_space());
-        let gain =
-            proven.oscillation_cost(site) * (proven.least_reaction() + constants.damping()).sqrt();
+        let gain = proven.oscillation_cost(site) / constants.source_cost(proven.reaction.least);
         if !proven.is_rough && mean + gain * oscillation < proven.source.total {
             Portion { any: scale * mean, oscillating: scale * oscillation }
         } else {

@@ -44,7 +44,7 @@ impl Disturbance {
         mut portion: impl FnMut(&Leaf<Remainders>, usize) -> Portion,
     ) {
         let (spans, dimension) = (quadrature.spans(step), quadrature.mesh.dimension() as f64);
-        let exponent = 2.0 * dimension / (dimension + 1.0);
+        let (exponent, embedding) = (2.0 * dimension / (dimension + 1.0), constants.embedding());
         // For each span, ‖ρ‖ to the power q on what is thin in space, and squared on what is in time.
         let mut thin = vec![[0.0; 2]; spans.len()];
         for leaf in leaves {
@@ -52,13 +52,13 @@ impl Disturbance {
                 let (Portion { any, oscillating }, own) = (portion(leaf, span), &leaf.proven);
                 self.oscillation_squared +=
                     (oscillating * own.oscillation_cost(&leaf.site)).powi(2);
-                let bulk = (own.least_reaction() + constants.damping()).sqrt().recip();
+                let bulk = constants.source_cost(own.reaction.least);
                 if !own.is_rough {
                     self.bulk_squared += (bulk * any).powi(2);
                     continue;
                 }
                 let thinness = leaf.site.volume.powf(0.5 / dimension);
-                let in_space = constants.embedding() * thinness;
+                let in_space = embedding * thinness;
                 let in_time = TIME_HANDICAP * quadrature.span_duration(span).sqrt();
                 if bulk <= in_space.min(in_time) {
                     self.bulk_squared += (bulk * any).powi(2);

@@ -13,6 +13,11 @@ pub(crate) fn enclose(boxes: impl Iterator<Item = Bounds>) -> Bounds {
     })
 }
 
+/// The length of a box's diagonal.
+pub(crate) fn diameter(bounds: Bounds) -> f64 {
+    bounds.iter().fold(0.0, |norm, [start, end]| (end - start).hypot(norm))
+}
+
 /// The least box around some points.
 pub(crate) fn around(points: impl Iterator<Item = Point>) -> Bounds {
     enclose(points.map(|point| point.map(|x| [x, x])))

@@ -14,7 +14,7 @@ use std::sync::OnceLock;
 use heatproof_problems::Point;
 use rustc_hash::FxHashMap;
 
-pub(crate) use bisection::{Bounds, Cluster, around, bisect, enclose};
+pub(crate) use bisection::{Bounds, Cluster, around, bisect, diameter, enclose};
 pub(crate) use boundary::{Boundary, onto_faces};
 pub(crate) use geometry::Geometry;
 pub use reference::Shape;

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::piece::Piece;
-use crate::mesh::{Bounds, Patch, around, enclose};
+use crate::mesh::{Bounds, Patch, around, diameter, enclose};
 
 /// How far rounding may move a point within a cell or a step, as a share of its coordinates.
 pub(super) const BLUR: f64 = 4.0 * f64::EPSILON;
@@ -45,7 +45,7 @@ impl Partition<'_> {
         } else {
             // A piece is convex, so its diameter over π will do.
             let bounds = self.piece_bounds(members[0] as usize, piece);
-            (bounds, bounds.iter().fold(0.0, |norm, [a, b]| (b - a).hypot(norm)) / PI)
+            (bounds, diameter(bounds) / PI)
         };
         // What is flat has no extent across, even if its vertices are off by rounding.
         let flatten = |edge: Bounds| {

@@ -78,11 +78,10 @@ impl Place {
     /// Whether the test of an `if` is strictly monotone along an axis that no other test sees. Then
     /// each tie is a limit of points that have the same choice of all branches.
     pub fn turns_alone(&self, tape: &Tape, switch: &Node) -> bool {
-        let test = |node: &Node| (node.operation, node.operands[0]);
         let others = tape.nodes.iter().zip(&self.ranges).filter(|(node, range)| {
             node.operation == Operation::If
                 && range.branch == Branch::Either
-                && test(node) != test(switch)
+                && node.operands[0] != switch.operands[0]
         });
         let seen: Variables =
             others.map(|(node, _)| tape.nodes[node.operands[0]].variables).collect();

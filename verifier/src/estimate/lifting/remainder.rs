@@ -3,7 +3,7 @@
 use super::Norms;
 use super::fibres::Fibres;
 use crate::integration::Dirichlet;
-use crate::mesh::Patch;
+use crate::mesh::{Patch, diameter};
 use crate::quadrature::{Leaf, Quadrature, Variation};
 
 pub(super) struct Remainder {
@@ -57,7 +57,7 @@ impl Remainder {
                     mass: volume * fibres.mean_square,
                     // Each slope is a difference of at most two values of d's tangent plane.
                     steepness_squared: 4.0 * dimension as f64 * trace,
-                    width: mesh.bounds(patch).iter().fold(0.0, |norm, [a, b]| (b - a).hypot(norm)),
+                    width: diameter(mesh.bounds(patch)),
                 };
             }
         }

@@ -148,8 +148,8 @@ impl<'a> Majorant<'a> {
         self.pair(slab, &flux).prove(&mut residuals, split, &mut disturbance)?;
         self.proven_squared += self.weigh(&residuals, &lifted).0;
         self.disturbance = disturbance;
-        let (bound, [remainder, deficit]) =
-            (self.bound(self.terms.total_squared), self.remainders(slab.step));
+        let bound = self.bound(self.terms.total_squared);
+        let [remainder, deficit] = self.remainders(bound, slab.step);
 
         let (slow, mut guides) = residuals.slow.unwrap_or_default();
         let [gradient, reaction] = self.tuning.norm.weights();
@@ -172,14 +172,14 @@ impl<'a> Majorant<'a> {
         })
     }
 
-    /// What the remainders add to the bound, and the part of that for a λ below zero.
-    fn remainders(&self, step: usize) -> [f64; 2] {
+    /// What the remainders add to `bound`, and the part of that for a λ below zero.
+    fn remainders(&self, bound: f64, step: usize) -> [f64; 2] {
         let (constants, proven) = (self.data.constants(), self.bound(self.proven_squared));
         let disturbed = self.disturbance.effect(constants) + self.data.defects[step];
         let values = self.data.times()[step + 1].sqrt() * (proven + disturbed)
             + self.lifted.value_squared.sqrt();
         let deficit = constants.deficit_cost().map_or(0.0, |cost| cost * values);
-        [(proven - self.bound(self.terms.total_squared)).max(0.0) + disturbed + deficit, deficit]
+        [(proven - bound).max(0.0) + disturbed + deficit, deficit]
     }
 
     /// The bound, if the integral of the theorem is `total_squared`.

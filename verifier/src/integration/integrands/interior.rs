@@ -46,11 +46,6 @@ impl Remainders {
         (-self.reaction.least).max(0.0)
     }
 
-    /// The least of max(λ, 0).
-    pub fn least_reaction(&self) -> f64 {
-        self.reaction.least.max(0.0)
-    }
-
     /// Whether λ is one number on the whole leaf.
     pub fn has_constant_reaction(&self) -> bool {
         self.spare == [0; 2]
@@ -122,17 +117,14 @@ impl Interior<'_> {
     /// is added outside the majorant's root, so it is scaled to meet the same allowance.
     fn missed_weights(&self, [absorbed, kept]: [Weight; 2], reaction: &Variation) -> Distance {
         let rate = reaction.size + self.demand.reaction_shift;
-        let of_kept = 4.0 * self.cost(reaction.least) * (rate / self.demand.accuracy.weight).sqrt();
+        let of_kept = 4.0
+            * self.demand.constants.source_cost(reaction.least)
+            * (rate / self.demand.accuracy.weight).sqrt();
         absorbed.distance.times(rate).map(f64::sqrt).plus(kept.distance.times(of_kept))
     }
 
-    /// What a source of unit norm can do to u where λ is at least `reaction`.
-    fn cost(&self, reaction: f64) -> f64 {
-        (reaction.max(0.0) + self.demand.constants.damping()).sqrt().recip()
-    }
-
     fn missed_source(&self, own: &Remainders, site: &Site) -> Distance {
-        let cost = self.cost(own.reaction.least);
+        let cost = self.demand.constants.source_cost(own.reaction.least);
         let mut oscillation = own.source.times(own.oscillation_cost(site));
         (oscillation.along[TIME], oscillation.total) = (0.0, oscillation.in_space());
         let (plain, split) =
@@ -147,7 +139,7 @@ impl Interior<'_> {
     /// About the error of v that a source causes. Each of three estimates in space is too large for
     /// some sources, so the least is taken.
     fn error_from(&self, source: &Variation, [diffusion, reaction]: [f64; 2], site: &Site) -> f64 {
-        let (degree, cost) = (self.demand.degree, self.cost(reaction));
+        let (degree, cost) = (self.demand.degree, self.demand.constants.source_cost(reaction));
         let modes = |from: usize| {
             from.checked_sub(1).map_or(source.size, |less| source.distance([less, 1]).in_space())
         };
@@ -188,8 +180,9 @@ impl Integrand for Interior<'_> {
         let own = self.remainders_sparing(survey, points, spare);
         let diffusion =
             own.diffusion.times(survey[2].size).plus(own.inverse_diffusion.times(survey[1].size));
-        let product =
-            own.reaction_factor.times(self.cost(own.reaction.least) * self.demand.constants.height);
+        let product = own.reaction_factor.times(
+            self.demand.constants.source_cost(own.reaction.least) * self.demand.constants.height,
+        );
 
         vec![self.missed_source(&own, site), diffusion.map(f64::sqrt), product, weight]
     }
