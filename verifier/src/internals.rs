@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use heatproof_problems::Problem;
 
-use crate::algebra::{CellMatrices, Cholesky};
 use crate::element::Space;
-use crate::integration::{Basis, Medium};
-use crate::mesh::Boundary;
-use crate::quadrature::{Domain, Quadrature};
-use crate::{Mesh, Result};
+use crate::mesh::Mesh;
+use crate::model::{Boundary, Medium, Model};
+use crate::quadrature::{Basis, Domain, Quadrature};
+use crate::solve::{CellMatrices, factorise};
+use crate::{Result, forms};
 
 /// The nodes and weights of the `count`-point Gauss rule on [0, 1].
 pub fn gauss(count: usize) -> Vec<(f64, f64)> {
@@ -29,25 +29,25 @@ pub struct Matrices([CellMatrices; 2]);
 
 impl<'a> Elements<'a> {
     pub fn new(problem: &'a dyn Problem, mesh: Mesh, degree: usize) -> Result<Self> {
-        let mesh = Arc::new(mesh);
-        let (patches, within) = (&mesh.whole_cells(), problem.domain());
+        let (mesh, model) = (Arc::new(mesh), Model::new(problem, None));
+        let (patches, within) = (&mesh.whole_cells(), model.cylinder.sides());
         let domain = Domain { mesh: &mesh, patches, times: &[0.0; 2], within, effort: 0.0 };
         let quadrature = Arc::new(Quadrature::plain(&domain, [degree + 2, 1]));
         let space = Space::lagrange(&mesh, degree);
         Ok(Self {
             basis: Basis::new(&space, &quadrature),
-            medium: Medium::new(problem, &quadrature)?,
-            fixed: space.dofs_on(&Boundary::new(&mesh, problem)?.dirichlet),
+            medium: Medium::new(&model, &quadrature)?,
+            fixed: space.dofs_on(&Boundary::new(&mesh, &model.cylinder)?.dirichlet),
         })
     }
 
     pub fn assemble(&self) -> Result<Matrices> {
-        Ok(Matrices([self.basis.mass()?, self.medium.stiffness(&self.basis, 0.0)?]))
+        Ok(Matrices([forms::mass(&self.basis)?, forms::stiffness(&self.basis, &self.medium, 0.0)?]))
     }
 
     /// Factorises the matrix of a Crank–Nicolson step of this length.
     pub fn factorise(&self, matrices: &Matrices, duration: f64) -> Result<impl Sized> {
         let Matrices([mass, stiffness]) = matrices;
-        Cholesky::new(&[(duration.recip(), mass), (0.5, stiffness)], &self.fixed)
+        factorise(&[(duration.recip(), mass), (0.5, stiffness)], &self.fixed)
     }
 }

@@ -22,27 +22,30 @@
 
 mod algebra;
 mod approximation;
-mod constants;
+
 mod element;
 mod error;
 mod estimate;
 mod exchange;
-mod integration;
+mod forms;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
 mod limits;
 mod mesh;
+mod model;
 mod parallel;
 mod quadrature;
 pub mod report;
+mod solve;
 mod study;
 pub mod tables;
 
 pub use approximation::{Level, Scheme, Solution};
 pub use error::{Error, Result};
-pub use estimate::{Bracket, ErrorTerms, Flux, MajorantTerms, MinorantNorm, Mu, Reconstruction};
+pub use estimate::{Bracket, Flux, MajorantTerms, MinorantNorm, Mu, Reconstruction};
 pub use exchange::{ReadOptions, VtuSeries, check_writable, write_whole};
+pub use forms::ErrorTerms;
 pub use heatproof_problems::{self as problems, Case, CaseError};
 pub use mesh::{Mesh, Shape};
 pub use study::{Assessment, Claim, Estimator, Score, assess, assess_flux};

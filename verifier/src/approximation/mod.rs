@@ -2,11 +2,11 @@
 
 mod radau;
 mod scheme;
-mod slab;
+
 mod solution;
 
 pub(crate) use radau::Radau;
 pub use scheme::Scheme;
 pub(crate) use scheme::Stepper;
-pub(crate) use slab::Slab;
+
 pub use solution::{Level, Solution};

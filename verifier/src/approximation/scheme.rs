@@ -11,10 +11,12 @@ use heatproof_problems::{Field, Formula, Point};
 use serde::Serialize;
 
 use crate::algebra::arrays::{add, combine, dot};
-use crate::algebra::{CellMatrices, Cholesky};
 use crate::element::Space;
-use crate::integration::{Data, Loads, finite};
-use crate::{Error, Result};
+use crate::forms::Loads;
+use crate::model::Data;
+use crate::quadrature::finite;
+use crate::solve::{CellMatrices, Factors, factorise};
+use crate::{Error, Result, forms};
 
 /// How the approximation v is made.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
@@ -64,7 +66,7 @@ struct Solver<'a> {
     stiffness: CellMatrices,
     load: Option<Vec<f64>>,
     change: Vec<f64>,
-    factor: Option<Cholesky>,
+    factor: Option<Factors>,
 }
 
 impl<'a> Stepper<'a> {
@@ -79,8 +81,10 @@ impl<'a> Stepper<'a> {
             Method::Interpolate(exact.ok_or_else(|| Error::Options(cause.into()))?)
         } else {
             let loads = Loads::new(data, space);
-            let (mass, stiffness) =
-                rayon::join(|| loads.basis.mass(), || data.medium.stiffness(&loads.basis, 0.0));
+            let (mass, stiffness) = rayon::join(
+                || forms::mass(&loads.basis),
+                || forms::stiffness(&loads.basis, &data.medium, 0.0),
+            );
             let (mass, stiffness, change) = (mass?, stiffness?, Vec::new());
             Method::Solve(Box::new(Solver {
                 scheme,
@@ -153,7 +157,7 @@ impl Solver<'_> {
             );
         } else {
             self.stiffness.add_product(&mut residual, theta - 1.0, start);
-            self.stiffness = data.medium.stiffness(&self.loads.basis, time)?;
+            self.stiffness = forms::stiffness(&self.loads.basis, &data.medium, time)?;
             self.stiffness.add_product(&mut residual, -theta, &guess);
         }
         let mut rate = combine(&[lead, -lead], &[&guess, start]);
@@ -163,9 +167,7 @@ impl Solver<'_> {
         let reusable = data.medium.is_steady() && self.scheme.weights(step.max(1) - 1)[0] == lead;
         let factor = match self.factor.take().filter(|_| reusable) {
             Some(factor) => factor,
-            None => {
-                Cholesky::new(&[(lead / duration, &self.mass), (theta, &self.stiffness)], fixed)?
-            }
+            None => factorise(&[(lead / duration, &self.mass), (theta, &self.stiffness)], fixed)?,
         };
         self.factor.insert(factor).solve(&mut [&mut residual]);
         add(&mut guess, 1.0, &residual);

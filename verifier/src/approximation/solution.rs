@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use heatproof_problems::Point;
 
-use super::Slab;
-use crate::element::{Part, Space};
+use crate::element::{Part, Slab, Space};
 use crate::mesh::Mesh;
 use crate::{Error, Result, limits};
 
@@ -169,7 +168,7 @@ impl<'a> Level<'a> {
     /// For each cell, the gradient at each of its vertices, in the order of [`Mesh::cell`].
     pub fn gradients(&self) -> Vec<Vec<Point>> {
         let (mesh, element) = (self.mesh(), &self.space.element);
-        let reference = mesh.reference();
+        let reference = mesh.reference_cell();
         let corners: Vec<Point> =
             (0..reference.vertex_count()).map(|v| reference.vertex(v)).collect();
         let tables = element.tabulate(&corners);

@@ -6,10 +6,10 @@
 use heatproof_problems::Point;
 
 use super::{Element, Family, Jet, Node};
-use crate::mesh::{Reference, Shape};
+use crate::mesh::{ReferenceCell, Shape};
 
 impl Element {
-    pub fn lagrange(reference: Reference, degree: usize) -> Self {
+    pub fn lagrange(reference: ReferenceCell, degree: usize) -> Self {
         let nodes = lattice(reference, [degree; 3])
             .map(|index| Node {
                 point: index.map(|i| i as f64 / degree as f64),
@@ -22,7 +22,7 @@ impl Element {
 
 /// The multi-indices of the nodes, the first running fastest. A simplex has one degree only.
 pub(super) fn lattice(
-    reference: Reference,
+    reference: ReferenceCell,
     degrees: [usize; 3],
 ) -> impl Iterator<Item = [usize; 3]> {
     let [a, b, c]: [usize; 3] =
@@ -33,7 +33,11 @@ pub(super) fn lattice(
 }
 
 /// The hat functions at a node, scaled to whole numbers.
-pub(super) fn vertex_weights(reference: Reference, degree: usize, index: [usize; 3]) -> [u16; 8] {
+pub(super) fn vertex_weights(
+    reference: ReferenceCell,
+    degree: usize,
+    index: [usize; 3],
+) -> [u16; 8] {
     let weight = |vertex: usize| match reference.shape {
         Shape::Box => (0..reference.dimension)
             .map(|a| if vertex >> a & 1 == 1 { index[a] } else { degree - index[a] })
@@ -47,7 +51,7 @@ pub(super) fn vertex_weights(reference: Reference, degree: usize, index: [usize;
 }
 
 /// The value and gradient of every basis function at `point`.
-pub(super) fn basis(reference: Reference, degrees: [usize; 3], point: Point) -> Vec<Jet> {
+pub(super) fn basis(reference: ReferenceCell, degrees: [usize; 3], point: Point) -> Vec<Jet> {
     let axes = 0..reference.dimension;
     let coordinate = |a: usize| -> Jet {
         std::array::from_fn(|n| if n == 0 { point[a] } else { f64::from(n == a + 1) })

@@ -5,13 +5,17 @@
 //! assembly serve both.
 
 mod lagrange;
+mod legendre;
 mod raviart_thomas;
+mod slab;
 mod space;
 
 use heatproof_problems::Point;
 use nalgebra::DMatrix;
 
-use crate::mesh::{Geometry, Reference};
+use crate::mesh::{Geometry, ReferenceCell};
+pub(crate) use legendre::{legendre, legendre_derivative};
+pub(crate) use slab::Slab;
 pub(crate) use space::Space;
 
 /// One component of a basis function.
@@ -48,7 +52,7 @@ pub(crate) struct Node {
 /// A basis on the reference cell.
 #[derive(Debug)]
 pub(crate) struct Element {
-    pub reference: Reference,
+    pub reference: ReferenceCell,
     pub degree: usize,
     pub nodes: Vec<Node>,
     family: Family,
@@ -98,7 +102,7 @@ impl Element {
 }
 
 fn table(
-    reference: Reference,
+    reference: ReferenceCell,
     points: &[Point],
     basis: impl Fn(Point) -> Vec<Jet>,
 ) -> Vec<DMatrix<f64>> {

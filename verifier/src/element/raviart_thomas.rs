@@ -9,13 +9,13 @@ use nalgebra::DMatrix;
 
 use super::lagrange::{self, lattice, vertex_weights};
 use super::{Element, Family, Jet, Node, table};
-use crate::mesh::{Entity, Reference, Shape};
+use crate::mesh::{Entity, ReferenceCell, Shape};
 
 /// How far the outer nodes keep from a facet's edge, in node spacings.
 const INSET: f64 = 0.3;
 
 impl Element {
-    pub fn raviart_thomas(reference: Reference, order: usize) -> Self {
+    pub fn raviart_thomas(reference: ReferenceCell, order: usize) -> Self {
         let mut nodes = Vec::new();
         let mut functionals = Vec::new();
         for facet in reference.facets() {
@@ -52,7 +52,11 @@ impl Element {
     }
 }
 
-fn facet_nodes(reference: Reference, facet: Entity, order: usize) -> impl Iterator<Item = Node> {
+fn facet_nodes(
+    reference: ReferenceCell,
+    facet: Entity,
+    order: usize,
+) -> impl Iterator<Item = Node> {
     let own = reference.of(facet);
     let ends = match own.shape {
         Shape::Box => 2,
@@ -71,7 +75,7 @@ fn facet_nodes(reference: Reference, facet: Entity, order: usize) -> impl Iterat
 }
 
 /// The divergence and value of a basis of the element's polynomials.
-pub(super) fn prime_basis(reference: Reference, order: usize, point: Point) -> Vec<Jet> {
+pub(super) fn prime_basis(reference: ReferenceCell, order: usize, point: Point) -> Vec<Jet> {
     let mut fields = Vec::new();
     for axis in 0..reference.dimension {
         let mut degrees = [order; 3];

@@ -24,16 +24,16 @@ pub(crate) struct Space {
 
 impl Space {
     pub fn lagrange(mesh: &Arc<Mesh>, degree: usize) -> Arc<Self> {
-        Self::new(mesh, Element::lagrange(mesh.reference(), degree))
+        Self::new(mesh, Element::lagrange(mesh.reference_cell(), degree))
     }
 
     pub fn raviart_thomas(mesh: &Arc<Mesh>, order: usize) -> Arc<Self> {
-        Self::new(mesh, Element::raviart_thomas(mesh.reference(), order))
+        Self::new(mesh, Element::raviart_thomas(mesh.reference_cell(), order))
     }
 
     fn new(mesh: &Arc<Mesh>, element: Element) -> Arc<Self> {
         let oriented = !element.is_lagrange();
-        let corners = mesh.reference().vertex_count();
+        let corners = mesh.reference_cell().vertex_count();
         let supports: Vec<Vec<(usize, u16)>> = (element.nodes.iter())
             .map(|node| {
                 node.weights.into_iter().enumerate().take(corners).filter(|(_, w)| *w > 0).collect()
@@ -89,7 +89,7 @@ impl Space {
 
     /// The element's functions whose nodes lie on a facet.
     pub fn functions_on(&self, facet: Patch) -> impl Iterator<Item = usize> + '_ {
-        let corners = self.mesh.reference().vertex_count();
+        let corners = self.mesh.reference_cell().vertex_count();
         let within =
             move |weights: [u16; 8]| (0..corners).all(|v| weights[v] == 0 || facet.entity.has(v));
         (0..self.element.len()).filter(move |&i| within(self.element.nodes[i].weights))
@@ -113,7 +113,8 @@ impl Space {
         let vertex_count = points.len();
         points.resize(self.size, [0.0; 3]);
         for cell in 0..self.mesh.cell_count() {
-            let bounds = self.mesh.bounds(Patch { cell, entity: self.mesh.reference().whole() });
+            let bounds =
+                self.mesh.bounds(Patch { cell, entity: self.mesh.reference_cell().whole() });
             for (node, &dof) in self.element.nodes.iter().zip(self.dofs(cell)) {
                 if dof as usize >= vertex_count {
                     // Rounding must not push a node out of the box, where data may be undefined.

@@ -11,7 +11,8 @@
 
 use crate::algebra::arrays::add;
 use crate::algebra::{Factor, Scratch};
-use crate::integration::{Data, Local, Moment, Tensor};
+use crate::model::{Data, Tensor};
+use crate::quadrature::{Local, Moment};
 
 /// A cell's part of the error in space: that of R_d along each axis, and all the rest.
 pub(crate) type Guide = [f64; 4];
@@ -169,13 +170,12 @@ mod tests {
 
     use heatproof_problems::{Case, Point, Problem};
 
-    use crate::approximation::Slab;
-    use crate::constants::Constants;
-    use crate::element::Space;
-    use crate::estimate::{Detail, Majorant, Norm, Tuning};
-    use crate::integration::{Accuracy, Data, Demand};
-    use crate::mesh::Boundary;
-    use crate::{Flux, Level, Mesh, Mu, Reconstruction, Shape};
+    use crate::approximation::Level;
+    use crate::element::{Slab, Space};
+    use crate::estimate::{Detail, Flux, Majorant, Mu, Reconstruction, Tuning};
+    use crate::forms::Norm;
+    use crate::mesh::{Mesh, Shape};
+    use crate::model::{Accuracy, Boundary, Data, Demand, Model};
 
     struct NoFlux;
 
@@ -190,11 +190,11 @@ mod tests {
         let case = Case::parse("test", text).unwrap();
         let problem = case.problem();
         let mesh = Arc::new(Mesh::structured(problem.domain(), 4, shape).unwrap());
-        let (constants, boundary) =
-            (Constants::new(problem, None), Boundary::new(&mesh, problem).unwrap());
+        let model = Model::new(problem, None);
+        let boundary = Boundary::new(&mesh, &model.cylinder).unwrap();
         let demand = Demand {
-            problem,
-            constants: &constants,
+            model: &model,
+            negligible: 0.0,
             degree: 1,
             residual_degrees: [1, 1],
             degrees: [2, 2],
@@ -204,8 +204,14 @@ mod tests {
         };
         let data = Data::new(demand, &mesh, &boundary, &[0.0, 1.0]).unwrap();
         let (norm, flux) = (Norm { delta: 1.0, gamma: 1.0 }, Flux::Custom(Arc::new(NoFlux)));
-        let tuning =
-            Tuning { norm, mu: Mu::Optimal, flux, flux_degrees: [1, 1], leeway: 3.0, beta: 1.0 };
+        let tuning = Tuning {
+            norm,
+            mu: Mu::Optimal,
+            flux,
+            flux_degrees: [1, 1],
+            refit_factor: 3.0,
+            beta: 1.0,
+        };
         let space = Space::lagrange(&mesh, 1);
         let slab = Slab { step: 0, modes: vec![vec![0.0; space.size]; 2] };
         Majorant::new(&data, &space, 1, tuning)

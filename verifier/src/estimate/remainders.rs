@@ -1,12 +1,12 @@
 //! What the rule may miss of the majorant's residuals where A or λ varies.
 
-use super::excess::{of_gradient, squares, squares_of};
 use super::flux::Modes;
 use super::residuals::{Pair, Residuals};
 use super::split::Split;
 use crate::Result;
 use crate::element::Part;
-use crate::integration::{Disturbance, Portion, Remainders};
+use crate::forms::excess::{of_gradient, squares, squares_of};
+use crate::model::{Disturbance, Portion, Remainders};
 use crate::quadrature::{Leaf, Squares};
 
 impl Pair<'_> {

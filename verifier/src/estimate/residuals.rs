@@ -1,17 +1,16 @@
 //! The norms on one slab of the three residuals of Theorem 1:
 //! R_d = y − A∇v, R_f = f − v_t − λv + div y and R_b = g − y·n.
 
-use super::balance::Balance;
 use super::cellwise::{CellSums, Cellwise, Guide, Tally};
 use super::flux::{FluxBasis, Modes, outward};
 use super::split::Split;
-use super::sum_by_cell;
 use crate::Result;
 use crate::algebra::arrays::add_all;
 use crate::algebra::{Factor, Scratch};
-use crate::approximation::Slab;
-use crate::integration::{Basis, Data, Local, Moment};
-use crate::quadrature::Squares;
+use crate::element::Slab;
+use crate::forms::Balance;
+use crate::model::Data;
+use crate::quadrature::{Basis, Local, Moment, Squares, sum_by_cell};
 
 #[derive(Default)]
 pub(super) struct Residuals {
@@ -125,7 +124,8 @@ impl Pair<'_> {
             };
             let ([mean, slow_mean], [oscillation, slow_oscillation]) =
                 (cells.mean_squared, cells.oscillation_squared);
-            if without_mean(mean).sqrt() + oscillation.sqrt() / data.constants().reach()
+            if without_mean(mean).sqrt()
+                + oscillation.sqrt() / data.constants().weighted_friedrichs()
                 < residuals.remaining_squared.sqrt()
             {
                 (residuals.remaining_squared, residuals.oscillation_squared) =

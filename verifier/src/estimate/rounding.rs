@@ -1,7 +1,7 @@
 //! What a computed bound is widened by, for rounding.
 
 use crate::element::Space;
-use crate::integration::Data;
+use crate::model::Data;
 
 /// A smaller norm may be lost whole, since its square underflows.
 pub(crate) const UNDERFLOW: f64 = 1e-140;
@@ -23,8 +23,9 @@ impl Rounding {
         let rounding_at_end = 16.0 * f64::EPSILON * space.mesh.volume().sqrt();
         // Data is evaluated at rounded points, which shows on a small box far from the origin.
         let lengths = data
-            .problem()
-            .domain()
+            .model()
+            .cylinder
+            .sides()
             .iter()
             .map(|&[start, end]| (start.abs().max(end.abs()), end - start));
         let (offset, shortest) = lengths.fold((0.0, f64::MAX), |(most, least), (far, length)| {

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use crate::algebra::Factor;
-use crate::integration::{Remainders, Weight};
+use crate::model::{Remainders, Weight};
 use crate::{Error, Result};
 
 /// How much of the residual R_f the reaction term absorbs.

@@ -4,13 +4,12 @@ use std::sync::Arc;
 
 use heatproof_problems::Formula;
 
-use super::ErrorTerms;
-use super::norm::measure;
 use crate::Result;
-use crate::approximation::Slab;
-use crate::element::Space;
-use crate::integration::{Basis, Demand, Exact, Medium, Sampled};
-use crate::quadrature::{Audit, Quadrature};
+use crate::element::{Slab, Space};
+use crate::forms::ErrorTerms;
+use crate::forms::norm::measure;
+use crate::model::{Demand, Exact, Medium};
+use crate::quadrature::{Audit, Basis, Quadrature, Sampled};
 
 pub(crate) struct TrueError<'a> {
     basis: Basis,
@@ -31,7 +30,7 @@ impl<'a> TrueError<'a> {
             Quadrature::fitted(&domain, &Exact { demand, exact }, demand.least_points())?;
         Ok(Self {
             basis: Basis::new(space, &quadrature),
-            medium: Medium::new(demand.problem, &quadrature)?,
+            medium: Medium::new(demand.model, &quadrature)?,
             exact: Sampled::new("exact", exact, &quadrature),
         })
     }

@@ -15,8 +15,9 @@ use heatproof_problems::Problem;
 pub use output::{check_writable, write_whole};
 pub use series::VtuSeries;
 
-use crate::mesh::Boundary;
-use crate::{Error, Result, Solution};
+use crate::approximation::Solution;
+use crate::model::{Boundary, Cylinder};
+use crate::{Error, Result};
 
 /// How to read a solution file.
 #[derive(Debug, Clone, Default)]
@@ -41,16 +42,16 @@ impl Solution {
         problem: &dyn Problem,
         options: &ReadOptions,
     ) -> Result<Self> {
-        let path = path.as_ref();
+        let (path, cylinder) = (path.as_ref(), &Cylinder::of(problem));
         in_file(path, || {
             let bytes = input::read(path)?;
             let field = options.field.as_deref();
             let solution = if input::is_xml(&bytes) {
-                vtk::read(path, &bytes, problem, field)?
+                vtk::read(path, &bytes, cylinder, field)?
             } else {
-                csv::read(&input::text(&bytes)?, problem, field)?
+                csv::read(&input::text(&bytes)?, cylinder, field)?
             };
-            Boundary::new(solution.mesh(), problem)?;
+            Boundary::new(solution.mesh(), cylinder)?;
             Ok(solution)
         })
     }
@@ -95,8 +96,8 @@ fn choose_field(names: &[&str], wanted: Option<&str>, kind: &str) -> Result<usiz
     }))
 }
 
-fn check_dimension(found: usize, problem: &dyn Problem) -> Result<()> {
-    let wanted = problem.dimension();
+fn check_dimension(found: usize, cylinder: &Cylinder) -> Result<()> {
+    let wanted = cylinder.dimension();
     if found == wanted {
         return Ok(());
     }

@@ -10,7 +10,9 @@ use quick_xml::escape::escape;
 use tempfile::TempDir;
 
 use super::output::{drafts, folder_of, unwritable, write_whole};
-use crate::{Error, Level, Mesh, Result, Shape};
+use crate::approximation::Level;
+use crate::mesh::{Mesh, Shape};
+use crate::{Error, Result};
 
 /// A time series for ParaView: `name.pvd`, and beside it `name_0000.vtu` and so on.
 ///

@@ -6,7 +6,7 @@ use heatproof_problems::Point;
 use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
 
-use super::{Entity, Reference, Shape};
+use super::{Entity, ReferenceCell, Shape};
 
 /// The linear part of a cell's map. Directions beyond the mesh's dimension map to themselves.
 #[derive(Debug, Clone)]
@@ -25,7 +25,7 @@ impl Geometry {
     }
 
     /// The length, area or volume of an entity. A vertex measures 1.
-    pub fn measure(&self, reference: Reference, entity: Entity) -> f64 {
+    pub fn measure(&self, reference: ReferenceCell, entity: Entity) -> f64 {
         let own = reference.of(entity);
         if own.dimension == reference.dimension {
             return self.scale * own.volume();
@@ -35,7 +35,7 @@ impl Geometry {
     }
 }
 
-impl Reference {
+impl ReferenceCell {
     pub(super) fn jacobian(self, vertices: &[Point], cell: &[u32]) -> Matrix3<f64> {
         Matrix3::from_fn(|i, axis| {
             if axis >= self.dimension {
@@ -49,7 +49,7 @@ impl Reference {
 
 /// π times a bound of a cell's Poincaré constant: the diameter of a simplex (Payne and
 /// Weinberger), and for a box a bound of the norm of its map from the unit cube.
-fn width(reference: Reference, jacobian: &Matrix3<f64>) -> f64 {
+fn width(reference: ReferenceCell, jacobian: &Matrix3<f64>) -> f64 {
     let gram = jacobian.tr_mul(jacobian);
     let axes = || 0..reference.dimension;
     let square = |a: usize| match reference.shape {
@@ -63,7 +63,7 @@ fn width(reference: Reference, jacobian: &Matrix3<f64>) -> f64 {
 
 /// The distinct geometries, and the number of each cell's.
 pub(super) fn classify(
-    reference: Reference,
+    reference: ReferenceCell,
     vertices: &[Point],
     cells: &[u32],
 ) -> (Vec<Geometry>, Vec<u32>) {
@@ -71,9 +71,9 @@ pub(super) fn classify(
         || cells.chunks(reference.vertex_count()).map(|cell| reference.jacobian(vertices, cell));
     // Cells count as congruent only if they differ by the rounding of their coordinates.
     let quanta: [f64; 3] = std::array::from_fn(|i| {
-        let reach = vertices.iter().fold(0.0, |most, vertex| vertex[i].abs().max(most));
+        let magnitude = vertices.iter().fold(0.0, |most, vertex| vertex[i].abs().max(most));
         let thinnest = jacobians().fold(f64::MAX, |least, j| j.row(i).amax().min(least));
-        (1e3 * f64::EPSILON * reach).min(1e-9 * thinnest).max(f64::MIN_POSITIVE)
+        (1e3 * f64::EPSILON * magnitude).min(1e-9 * thinnest).max(f64::MIN_POSITIVE)
     });
     let mut numbers = FxHashMap::default();
     let mut geometries = Vec::new();

@@ -1,9 +1,9 @@
 //! Conforming meshes of one affine cell shape, in 1D, 2D and 3D.
 
 mod bisection;
-mod boundary;
+mod faces;
 mod geometry;
-mod reference;
+mod reference_cell;
 mod refinement;
 mod search;
 mod structured;
@@ -15,10 +15,10 @@ use heatproof_problems::Point;
 use rustc_hash::FxHashMap;
 
 pub(crate) use bisection::{Bounds, Cluster, around, bisect, diameter, enclose};
-pub(crate) use boundary::{Boundary, onto_faces};
+pub(crate) use faces::slack;
 pub(crate) use geometry::Geometry;
-pub use reference::Shape;
-pub(crate) use reference::{Entity, Reference};
+pub use reference_cell::Shape;
+pub(crate) use reference_cell::{Entity, ReferenceCell};
 pub(crate) use search::BoxTree;
 pub(crate) use structured::divide;
 pub(crate) use validation::place;
@@ -26,7 +26,7 @@ pub(crate) use validation::place;
 /// Vertices, and cells of one affine shape that meet in whole faces.
 #[derive(Debug)]
 pub struct Mesh {
-    reference: Reference,
+    reference: ReferenceCell,
     vertices: Vec<Point>,
     cells: Vec<u32>,
     geometries: Vec<Geometry>,
@@ -43,7 +43,11 @@ pub(crate) struct Patch {
 
 impl Mesh {
     /// Trusts its input: every vertex is used, and each cell is in reference order.
-    pub(crate) fn from_parts(reference: Reference, vertices: Vec<Point>, cells: Vec<u32>) -> Self {
+    pub(crate) fn from_parts(
+        reference: ReferenceCell,
+        vertices: Vec<Point>,
+        cells: Vec<u32>,
+    ) -> Self {
         let (geometries, classes) = geometry::classify(reference, &vertices, &cells);
         Self { reference, vertices, cells, geometries, classes, clusters: OnceLock::new() }
     }
@@ -89,7 +93,7 @@ impl Mesh {
         (0..self.cell_count()).map(|cell| self.cell_volume(cell)).sum()
     }
 
-    pub(crate) fn reference(&self) -> Reference {
+    pub(crate) fn reference_cell(&self) -> ReferenceCell {
         self.reference
     }
 

@@ -167,8 +167,8 @@ mod tests {
                         - nalgebra::Vector3::from(mesh.map(parent, [0.0; 3]));
                     let local =
                         (mesh.geometry(parent).inverse * offset).rows(0, dimension).into_owned();
-                    let reach = if shape == Shape::Box { local.max() } else { local.sum() };
-                    assert!(local.min() > 0.0 && reach < 1.0, "{shape:?} in {dimension}D");
+                    let magnitude = if shape == Shape::Box { local.max() } else { local.sum() };
+                    assert!(local.min() > 0.0 && magnitude < 1.0, "{shape:?} in {dimension}D");
                 }
                 for (cell, volume) in volumes.into_iter().enumerate() {
                     assert!((volume / mesh.cell_volume(cell) - 1.0).abs() < 1e-12);

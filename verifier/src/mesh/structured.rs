@@ -1,6 +1,6 @@
 //! The structured mesh of a box.
 
-use super::{Mesh, Reference, Shape};
+use super::{Mesh, ReferenceCell, Shape};
 use crate::{Error, Result, limits};
 
 impl Mesh {
@@ -48,14 +48,14 @@ impl Mesh {
             .filter(|&first| (0..dimension).all(|axis| index(first, axis) + 1 < count(axis)))
             .flat_map(|first| corners.iter().map(move |&corner| (first + offset(corner)) as u32))
             .collect();
-        Ok(Self::from_parts(Reference { shape, dimension }, vertices, cells))
+        Ok(Self::from_parts(ReferenceCell { shape, dimension }, vertices, cells))
     }
 }
 
 impl Shape {
     /// The number of cells of a structured mesh, as a float since it may be absurd.
     pub(crate) fn cell_count(self, dimension: usize, per_side: usize) -> f64 {
-        let reference = Reference { shape: self, dimension: dimension.min(3) };
+        let reference = ReferenceCell { shape: self, dimension: dimension.min(3) };
         (per_side as f64).powi(dimension as i32) / reference.volume()
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Domain;
 use super::piece::Piece;
-use crate::mesh::{Entity, Mesh, Patch, Reference};
+use crate::mesh::{Entity, Mesh, Patch, ReferenceCell};
 
 /// About so many points make a batch: enough to vectorise, few enough to stay in the cache.
 const BATCH_POINTS: usize = 768;
@@ -44,9 +44,9 @@ impl Batch {
 pub(super) fn batch(
     domain: &Domain,
     pieces: &[(usize, Piece)],
-    rule: impl Fn(Piece, Reference) -> Vec<(Point, f64)>,
+    rule: impl Fn(Piece, ReferenceCell) -> Vec<(Point, f64)>,
 ) -> (Vec<Rule>, Vec<Batch>) {
-    let (mesh, reference) = (domain.mesh, domain.mesh.reference());
+    let (mesh, reference) = (domain.mesh, domain.mesh.reference_cell());
     let mut population = vec![0_u32; mesh.cell_count()];
     domain.patches.iter().for_each(|patch| population[mesh.class(patch.cell) as usize] += 1);
 

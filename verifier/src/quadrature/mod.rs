@@ -6,6 +6,7 @@
 
 mod adaptation;
 mod audit;
+mod basis;
 mod batch;
 mod budget;
 mod gauss;
@@ -14,9 +15,11 @@ mod leaf;
 mod outline;
 mod partition;
 mod piece;
+mod sampled;
 mod site;
 mod splitting;
 mod trial;
+mod unbounded;
 mod variation;
 
 use std::ops::Range;
@@ -28,12 +31,14 @@ use crate::mesh::{Mesh, Patch};
 use crate::{Result, limits};
 use adaptation::Adaptation;
 pub(crate) use audit::Audit;
+pub(crate) use basis::{Basis, Local, sum_by_cell};
 pub(crate) use batch::{Batch, Rule};
-pub(crate) use gauss::{gauss, legendre, legendre_derivative};
+pub(crate) use gauss::gauss;
 pub(crate) use integrand::Integrand;
 pub(crate) use leaf::{Leaf, Squares};
 use partition::Partition;
 use piece::Piece;
+pub(crate) use sampled::{Moment, Sampled, finite, values_at};
 pub(crate) use site::Site;
 pub(crate) use variation::{Distance, TIME, Variation, times};
 
@@ -51,7 +56,7 @@ pub(crate) struct Domain<'a> {
 
 impl Domain<'_> {
     fn dimension(&self) -> usize {
-        self.mesh.reference().of(self.patches[0].entity).dimension
+        self.mesh.reference_cell().of(self.patches[0].entity).dimension
     }
 
     fn steps(&self) -> usize {

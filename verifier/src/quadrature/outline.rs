@@ -34,7 +34,8 @@ impl Partition<'_> {
         let (mut volume, mut of_cell) = (0.0, 0.0_f64);
         for (member, count) in kinds.into_values() {
             let patch = self.domain.patches[member];
-            volume += count * mesh.measure(patch) * piece.share(mesh.reference().of(patch.entity));
+            volume +=
+                count * mesh.measure(patch) * piece.share(mesh.reference_cell().of(patch.entity));
             of_cell = of_cell.max(mesh.geometry(patch.cell).poincare);
             for (axis, all) in edges.iter_mut().enumerate() {
                 *all = enclose([*all, self.edge(patch, piece, axis)].into_iter());
@@ -70,7 +71,7 @@ impl Partition<'_> {
 
     /// The map from the cube is multilinear, so a piece's edges bound the lines between them.
     fn edge(&self, Patch { cell, entity }: Patch, piece: Piece, axis: usize) -> Bounds {
-        let (mesh, reference) = (self.domain.mesh, self.domain.mesh.reference());
+        let (mesh, reference) = (self.domain.mesh, self.domain.mesh.reference_cell());
         if axis >= reference.of(entity).dimension {
             return Bounds::default();
         }
@@ -84,12 +85,12 @@ impl Partition<'_> {
 
     fn piece_bounds(&self, member: usize, piece: Piece) -> Bounds {
         let (mesh, Patch { cell, entity }) = (self.domain.mesh, self.domain.patches[member]);
-        let corners = piece.corners(mesh.reference().of(entity)).into_iter();
-        let own = around(corners.map(|x| mesh.map(cell, mesh.reference().embed(entity, x))));
+        let corners = piece.corners(mesh.reference_cell().of(entity)).into_iter();
+        let own = around(corners.map(|x| mesh.map(cell, mesh.reference_cell().embed(entity, x))));
         // A box may miss being a parallelogram by rounding, so its far corners may lie off the map.
         let vertices = entity.vertices().zip(mesh.points_of(Patch { cell, entity }));
         let warp = around(vertices.map(|(vertex, point)| {
-            let mapped = mesh.map(cell, mesh.reference().vertex(vertex));
+            let mapped = mesh.map(cell, mesh.reference_cell().vertex(vertex));
             std::array::from_fn(|i| point[i] - mapped[i])
         }));
         std::array::from_fn(|i| {

@@ -6,7 +6,7 @@
 use heatproof_problems::Point;
 
 use super::gauss::gauss;
-use crate::mesh::{Reference, Shape};
+use crate::mesh::{ReferenceCell, Shape};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Piece(pub [[f64; 2]; 3]);
@@ -34,7 +34,7 @@ impl Piece {
     }
 
     /// The part of the cell's volume that the piece has.
-    pub fn share(self, reference: Reference) -> f64 {
+    pub fn share(self, reference: ReferenceCell) -> f64 {
         let side = |axis: usize| {
             // bᵖ⁺¹ − aᵖ⁺¹, in a form that does not cancel for a thin piece.
             let ([a, b], power) = (self.0[axis], density_power(reference, axis) as i32);
@@ -44,13 +44,13 @@ impl Piece {
     }
 
     /// The corners in the cell. Bit a of a corner's number tells its side along axis a.
-    pub fn corners(self, reference: Reference) -> Vec<Point> {
+    pub fn corners(self, reference: ReferenceCell) -> Vec<Point> {
         let line = |axis: usize| self.0[axis].map(|end| (end, 1.0)).to_vec();
         product(reference, line).into_iter().map(|(point, _)| point).collect()
     }
 
     /// A rule that is exact to degree 2·`count` − 1. Its weights add up to the piece's share.
-    pub fn rule(self, reference: Reference, count: usize) -> Vec<(Point, f64)> {
+    pub fn rule(self, reference: ReferenceCell, count: usize) -> Vec<(Point, f64)> {
         product(reference, |axis| {
             let (start, width) = (self.0[axis][0], self.width(axis));
             let power = density_power(reference, axis);
@@ -71,14 +71,14 @@ impl Piece {
 }
 
 /// The collapse weighs a coordinate of the cube with this power of itself.
-fn density_power(reference: Reference, axis: usize) -> usize {
+fn density_power(reference: ReferenceCell, axis: usize) -> usize {
     match reference.shape {
         Shape::Box => 0,
         Shape::Simplex => reference.dimension - 1 - axis,
     }
 }
 
-fn product(reference: Reference, line: impl Fn(usize) -> Vec<(f64, f64)>) -> Vec<(Point, f64)> {
+fn product(reference: ReferenceCell, line: impl Fn(usize) -> Vec<(f64, f64)>) -> Vec<(Point, f64)> {
     let mut rule = vec![([0.0; 3], 1.0)];
     for axis in 0..reference.dimension {
         let extend = |(u, w): (f64, f64)| {

@@ -3,7 +3,7 @@
 use super::number::{brief, coordinate};
 use super::page::{Figure, Page};
 use super::plot::{Chart, Map, Palette, Pen, Scale, Style};
-use crate::{Indicators, mark};
+use crate::study::{Indicators, mark};
 
 /// The error or the indicator.
 struct Side<'a> {

@@ -8,7 +8,8 @@ use super::number::{Rounding, brief};
 use super::page::{Entry, Figure, Page, Tone};
 use super::plot::{Chart, Pen, Scale, Style};
 use super::verification::{parameters, scheme};
-use crate::{Convergence, MinorantNorm, Refine, Resolution, Trap, Trend, Verification};
+use crate::estimate::MinorantNorm;
+use crate::study::{Convergence, Refine, Resolution, Trap, Trend, Verification};
 
 /// The page for a `study` of `case`. `files` names the solutions of a
 /// [given sequence](crate::Sequence::Given), in its order, and may be empty.

@@ -2,7 +2,8 @@
 
 use super::page::Figure;
 use super::plot::{Chart, Pen, Scale, Style};
-use crate::{MajorantTerms, MinorantNorm, Record, Verification};
+use crate::estimate::{MajorantTerms, MinorantNorm};
+use crate::study::{Record, Verification};
 
 /// A term this far below the largest is rounding.
 const NEGLIGIBLE: f64 = 1e-14;

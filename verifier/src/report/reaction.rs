@@ -5,8 +5,7 @@ use heatproof_problems::{Case, Field, Formula, Point};
 use super::number::brief;
 use super::page::Figure;
 use super::plot::{Chart, Map, Palette, Pen, Scale, Style};
-use crate::mesh::divide;
-use crate::{Mesh, Shape};
+use crate::mesh::{Mesh, Shape, divide};
 
 const TITLE: &str = "Reaction profile";
 const SAMPLES: usize = 2000;

@@ -8,7 +8,10 @@ use super::number::{Rounding, brief, coordinate};
 use super::page::{Figure, Page, Tone};
 use super::plot::{Chart, Pen, Scale, Style};
 use super::reaction;
-use crate::{MinorantNorm, Mu, Scheme, Setting, Shape, Timings, Verification};
+use crate::approximation::Scheme;
+use crate::estimate::{MinorantNorm, Mu};
+use crate::mesh::Shape;
+use crate::study::{Setting, Timings, Verification};
 
 /// The page for the `result` of [`verify`](crate::verify) or [`certify`](crate::certify) on
 /// `case`. The [marking](crate::mark) maps show the cells that hold the share `bulk` of the sum.

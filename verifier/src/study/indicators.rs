@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use crate::Mesh;
+use crate::mesh::Mesh;
 
 /// Squared values for each cell of the mesh, on one slab.
 #[derive(Debug, Clone, Serialize)]

@@ -13,11 +13,13 @@ mod verification;
 use std::sync::Arc;
 use std::time::Instant;
 
-use heatproof_problems::{Case, Field, Problem, Region};
-
+use crate::approximation::Solution;
 use crate::element::Space;
-use crate::mesh::divide;
-use crate::{Error, Mesh, Result, Solution};
+use crate::mesh::{Mesh, divide};
+use crate::model::Model;
+use crate::{Error, Result};
+use heatproof_problems::{Case, Problem};
+
 pub use convergence::{
     Convergence, Refine, Refinement, Resolution, Sequence, Trap, Trend, converge, converge_observed,
 };
@@ -97,26 +99,8 @@ pub fn certify_problem(
 ) -> Result<Verification> {
     let subject = Subject { name: "problem", problem, exact: None };
     let mut result = certify_subject(subject, solution, options, &mut ())?;
-    result.notes.extend(taken_on_trust(problem));
+    result.notes.extend(Model::new(problem, None).taken_on_trust());
     Ok(result)
-}
-
-/// A note, if some fields give no enclosures.
-fn taken_on_trust(problem: &dyn Problem) -> Option<String> {
-    use Field::{Diffusion, DirichletDerivatives, Flux, Initial, Reaction, Source};
-    let fluxes = problem.neumann_faces().iter().map(|&face| Flux(face));
-    let fields =
-        [Source, Initial, DirichletDerivatives, Diffusion, Reaction].into_iter().chain(fluxes);
-    let corner =
-        std::array::from_fn(|axis| [problem.domain().get(axis).map_or(0.0, |side| side[0]); 2]);
-    let region = Region { space: corner, time: [0.0; 2] };
-    let bare = fields.filter(|&field| problem.field(field).enclose(&region, &[], 0).is_none());
-    let names =
-        bare.map(|field| format!("`{field}`")).reduce(|all, name| format!("{all}, {name}"))?;
-    Some(format!(
-        "there are no enclosures of {names}, so the guarantee rests on what each formula says of \
-         itself: where it varies, and the size and the jumps in its `Roughness`"
-    ))
 }
 
 fn certify_subject(

@@ -1,7 +1,8 @@
 //! Watching a run while it streams.
 
 use super::Indicators;
-use crate::{Level, Result};
+use crate::Result;
+use crate::approximation::Level;
 
 /// A part of a run that takes time.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -2,8 +2,11 @@
 
 use serde::Serialize;
 
-use crate::estimate::Norm;
-use crate::{Error, Flux, MinorantNorm, Mu, Result, Scheme, Shape, limits};
+use crate::approximation::Scheme;
+use crate::estimate::{Flux, MinorantNorm, Mu};
+use crate::forms::Norm;
+use crate::mesh::Shape;
+use crate::{Error, Result, limits};
 
 /// The mesh, the steps and the method that make v.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]

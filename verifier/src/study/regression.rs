@@ -8,7 +8,9 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{Discretisation, Options, certify, solve};
-use crate::{Flux, Reconstruction, Result, Solution};
+use crate::Result;
+use crate::approximation::Solution;
+use crate::estimate::{Flux, Reconstruction};
 
 /// The relative accuracy to which the true error's own quadrature is trusted.
 const ACCURACY: f64 = 1e-5;

@@ -8,14 +8,13 @@ use heatproof_problems::{Case, Field, Formula, Problem};
 use super::stream::{Levels, Stream, Streamed, timed};
 use super::verdict::Findings;
 use super::{Observer, Options, Phase, Setting, Verification};
-use crate::approximation::Stepper;
-use crate::constants::Constants;
+use crate::approximation::{Scheme, Solution, Stepper};
 use crate::element::Space;
-use crate::estimate::{Goal, Majorant, Rounding, TrueError, Tuning, UNDERFLOW};
-use crate::estimate::{bracket, discontinuity, minorant};
-use crate::integration::{Accuracy, Data, Demand};
-use crate::mesh::Boundary;
-use crate::{Error, Mu, Result, Scheme, Solution, limits};
+use crate::estimate::{
+    Goal, Majorant, Mu, Rounding, TrueError, Tuning, UNDERFLOW, bracket, minorant,
+};
+use crate::model::{Accuracy, Boundary, Constants, Data, Demand, Model};
+use crate::{Error, Result, limits};
 
 /// The squares of a smaller solution underflow.
 const SMALLEST: f64 = 1e20 * UNDERFLOW;
@@ -136,7 +135,13 @@ impl Run<'_> {
             (timings.setup, timings.total) = (setup, self.started.elapsed().as_secs_f64());
 
             audit.merge(&lower_audit);
-            audit.caveats.extend(self.unproven(data));
+            if options.majorant || options.minorant || options.bracket {
+                audit.caveats.extend(data.model().unproven(
+                    data.mesh(),
+                    data.boundary,
+                    times[times.len() - 1],
+                ));
+            }
             let noise = rounding.noise(times[times.len() - 1], height);
             let findings = Findings {
                 history,
@@ -159,20 +164,20 @@ impl Run<'_> {
         rayon::scope(|_| {
             let (problem, mesh, degree) =
                 (self.subject.problem, &self.space.mesh, self.space.element.degree);
-            let (boundary, constants) =
-                (Boundary::new(mesh, problem)?, Constants::new(problem, self.options.friedrichs));
+            let model = Model::new(problem, self.options.friedrichs);
+            let boundary = Boundary::new(mesh, &model.cylinder)?;
             // In 1D points are cheap, and a finer rule narrows the margins.
             let loosest = if mesh.dimension() == 1 { 1e-5 } else { 1e-4 };
             let accuracy = (0.01 * self.options.tolerance).min(loosest);
             // The minorant's η has one degree more than v, and the optimal flux has too.
             let flux_degrees = self.tuning().flux_degrees;
             let demand = Demand {
-                problem,
-                constants: &constants,
+                model: &model,
+                negligible: 0.0,
                 degree,
                 residual_degrees: [degree, 1],
                 degrees: [degree.max(flux_degrees[0]) + 1, flux_degrees[1].max(2)],
-                reaction_shift: self.reaction_shift(&constants),
+                reaction_shift: self.reaction_shift(&model.constants),
                 accuracy: Accuracy::of_approximation(accuracy),
                 effort: (self.options.budget / Options::default().budget)
                     .sqrt()
@@ -196,34 +201,17 @@ impl Run<'_> {
         {
             return 0.0;
         }
-        constants.reach().powi(-2) * if self.space.mesh.dimension() == 1 { 1e-4 } else { 0.1 }
-    }
-
-    /// The assumptions of the theorems that do not hold, for all that is proven.
-    fn unproven(&self, data: &Data) -> Vec<String> {
-        let Options { majorant, minorant, bracket, friedrichs, .. } = *self.options;
-        if !(majorant || minorant || bracket) {
-            return Vec::new();
-        }
-        let (constants, end) = (data.constants(), self.times[self.times.len() - 1]);
-        let causes = [
-            discontinuity(data.problem(), data.mesh(), data.boundary, end),
-            constants
-                .deficit_cost()
-                .is_none()
-                .then(|| "`reaction` is not proven to be at least 0".into()),
-            friedrichs.map(|given| format!("the Friedrichs constant was set to {given} by hand")),
-        ];
-        causes.into_iter().flatten().collect()
+        constants.weighted_friedrichs().powi(-2)
+            * if self.space.mesh.dimension() == 1 { 1e-4 } else { 0.1 }
     }
 
     fn tuning(&self) -> Tuning {
         let Options { mu, flux, flux_order, flux_time_degree, .. } = self.options.clone();
         let flux_degrees = [flux_order.unwrap_or(self.space.element.degree), flux_time_degree];
         // Where a factorisation is cheap, the flux is fitted closely.
-        let leeway =
+        let refit_factor =
             if self.space.mesh.dimension() == 1 && self.space.size < 2000 { 1.05 } else { 3.0 };
-        Tuning { norm: self.options.norm(), mu, flux, flux_degrees, leeway, beta: 0.05 }
+        Tuning { norm: self.options.norm(), mu, flux, flux_degrees, refit_factor, beta: 0.05 }
     }
 
     fn levels<'a>(&'a self, data: &'a Data<'a>) -> Result<Levels<'a>> {

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use super::{Indicators, Observer, Phase, Record, Terms, Timings};
+use crate::Result;
 use crate::algebra::arrays::largest;
-use crate::approximation::{Slab, Stepper};
-use crate::element::Space;
-use crate::estimate::{Detail, Majorant, Norm, Rounding, TrueError};
-use crate::{Level, Result, Solution};
+use crate::approximation::{Level, Solution, Stepper};
+use crate::element::{Slab, Space};
+use crate::estimate::{Detail, Majorant, Rounding, TrueError};
+use crate::forms::Norm;
 
 /// Where the levels of v come from.
 pub(super) enum Levels<'a> {

@@ -43,9 +43,9 @@ impl Findings {
         };
 
         let terms = last.error_terms.map(|terms| terms.accumulated);
-        let reach = setting.friedrichs / setting.ellipticity.sqrt();
+        let friedrichs = setting.friedrichs / setting.ellipticity.sqrt();
         let minorant_error =
-            terms.map(|terms| options.minorant_norm.of(&terms, options.norm(), reach));
+            terms.map(|terms| options.minorant_norm.of(&terms, options.norm(), friedrichs));
         let ratio = |a: Option<f64>, b: Option<f64>| {
             Some(a? / b?).filter(|ratio| ratio.is_finite() && !zero_to_rounding)
         };
@@ -173,7 +173,8 @@ fn contradictions(indices: &Indices) -> Vec<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Case, Discretisation, verify};
+    use crate::Case;
+    use crate::study::{Discretisation, verify};
 
     /// No input is known to do this, so a sound run's majorant is spoilt by hand.
     #[test]

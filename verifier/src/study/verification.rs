@@ -3,7 +3,11 @@
 use serde::Serialize;
 
 use super::Indicators;
-use crate::{Bracket, ErrorTerms, MajorantTerms, MinorantNorm, Mu, Scheme, Shape};
+use crate::Bracket;
+use crate::approximation::Scheme;
+use crate::estimate::{MajorantTerms, MinorantNorm, Mu};
+use crate::forms::ErrorTerms;
+use crate::mesh::Shape;
 
 /// The error of an approximation and its bounds. All are norms from the start to the final
 /// time, not squared and not relative, and `None` where they were not computed.

@@ -1,6 +1,6 @@
 //! The data behind the paper's pictures.
 
-use crate::Indicators;
+use crate::study::Indicators;
 
 /// One picture.
 #[derive(Debug, Clone)]

@@ -12,19 +12,17 @@ use std::sync::Arc;
 use faer::c64;
 use heatproof_problems::{Field, Point};
 
-use super::Slab;
-use crate::Result;
 use crate::algebra::arrays::{add, combine, largest};
-use crate::algebra::{CellMatrices, Cholesky};
-use crate::element::Space;
-use crate::integration::{Basis, Data, Loads, Weighted};
-use crate::parallel;
-use crate::quadrature::{legendre, legendre_derivative};
+use crate::element::{Slab, Space, legendre, legendre_derivative};
+use crate::forms::{Loads, Weighted};
+use crate::model::Data;
+use crate::solve::{CellMatrices, Factors, factorise};
+use crate::{Result, forms, parallel};
 use tableau::{Pair, Tableau};
 
 /// A factorisation serves steps whose length and λ are within this factor of its own. What
 /// is left is removed by repeated corrections.
-const DRIFT: f64 = 1.05;
+const MOST_CHANGE: f64 = 1.05;
 
 pub(crate) struct Radau<'a> {
     data: &'a Data<'a>,
@@ -36,24 +34,24 @@ pub(crate) struct Radau<'a> {
     fixed: Vec<usize>,
     fixed_nodes: Vec<Point>,
     level: Vec<f64>,
-    factors: Option<Factors>,
+    factors: Option<Frozen>,
 }
 
-struct Factors {
+struct Frozen {
     time: f64,
     duration: f64,
-    pairs: Vec<Cholesky<c64>>,
+    pairs: Vec<Factors<c64>>,
 }
 
 impl<'a> Radau<'a> {
     /// Starts from the L² projection of φ, with the Dirichlet values.
     pub fn new(data: &'a Data<'a>, space: &Arc<Space>, degree: usize) -> Result<Self> {
         let (loads, medium) = (Loads::new(data, space), &data.medium);
-        let mass = loads.basis.mass()?;
+        let mass = forms::mass(&loads.basis)?;
         let steady = if medium.is_steady() {
-            medium.stiffness(&loads.basis, 0.0)?
+            forms::stiffness(&loads.basis, medium, 0.0)?
         } else {
-            medium.diffusion_matrix(&loads.basis)?
+            forms::diffusion(&loads.basis, medium)?
         };
         let (fixed, nodes) = (space.dofs_on(&data.boundary.dirichlet), space.nodes());
         let fixed_nodes: Vec<Point> = fixed.iter().map(|&dof| nodes[dof]).collect();
@@ -61,9 +59,9 @@ impl<'a> Radau<'a> {
         let mut level = vec![0.0; space.size];
         let boundary_values = data.values(Field::Dirichlet, &fixed_nodes, 0.0)?;
         fixed.iter().zip(boundary_values).for_each(|(&dof, value)| level[dof] = value);
-        let mut residual = data.initial_moments(&Basis::new(space, &data.initial.quadrature))?;
+        let mut residual = loads.initial()?;
         mass.add_product(&mut residual, -1.0, &level);
-        Cholesky::new(&[(1.0, &mass)], &fixed)?.solve(&mut [&mut residual]);
+        factorise(&[(1.0, &mass)], &fixed)?.solve(&mut [&mut residual]);
         add(&mut level, 1.0, &residual);
         Ok(Self {
             data,
@@ -108,26 +106,27 @@ impl<'a> Radau<'a> {
         Ok(slab)
     }
 
-    fn factors_for(&mut self, step: usize) -> Result<Factors> {
+    fn factors_for(&mut self, step: usize) -> Result<Frozen> {
         let (medium, duration) = (&self.data.medium, self.data.quadrature().duration(step));
         let shift = 1.0 / duration + self.data.constants().least_rate();
         let time = self.time_to_freeze(step, shift)?;
         if let Some(old) = self.factors.take()
-            && (duration / old.duration).ln().abs() < DRIFT.ln()
-            && largest(&medium.drift([old.time, time], shift)?) < DRIFT
+            && (duration / old.duration).ln().abs() < MOST_CHANGE.ln()
+            && largest(&medium.reaction_change([old.time, time], shift)?) < MOST_CHANGE
         {
             return Ok(old);
         }
-        let unsteady =
-            (!medium.is_steady()).then(|| medium.stiffness(&self.loads.basis, time)).transpose()?;
+        let unsteady = (!medium.is_steady())
+            .then(|| forms::stiffness(&self.loads.basis, medium, time))
+            .transpose()?;
         let stiffness = unsteady.as_ref().unwrap_or(&self.steady);
         let factorise = |pair: &Pair| {
-            Cholesky::new(
+            factorise(
                 &[(1.0.into(), &self.mass), (pair.eigenvalue * duration, stiffness)],
                 &self.fixed,
             )
         };
-        Ok(Factors {
+        Ok(Frozen {
             time,
             duration,
             pairs: self.tableau.pairs.iter().map(factorise).collect::<Result<_>>()?,
@@ -141,7 +140,7 @@ impl<'a> Radau<'a> {
         let middle = 0.5 * (self.data.times()[step] + self.data.times()[step + 1]);
         let mut best = (middle, 1.8);
         for instant in instants.iter().step_by(instants.len().div_ceil(8)).chain(instants.last()) {
-            let [_, rise] = medium.drift([middle, instant.time], shift)?;
+            let [_, rise] = medium.reaction_change([middle, instant.time], shift)?;
             best = if rise > best.1 { (instant.time, rise) } else { best };
         }
         Ok(best.0)
@@ -185,7 +184,8 @@ impl<'a> Radau<'a> {
                     .collect();
                 (Weighted::new(instant, tableau.tests(instant.fraction)), negated)
             });
-            self.data.medium.add_reaction_moments(
+            forms::add_reaction_moments(
+                &self.data.medium,
                 &mut loads,
                 &self.loads.basis,
                 &slab.modes,
@@ -196,8 +196,8 @@ impl<'a> Radau<'a> {
     }
 
     /// τcⱼ for these residuals.
-    fn correction(&self, factors: &Factors, residuals: &[Vec<f64>]) -> Vec<Vec<f64>> {
-        let solve = |(pair, factor): (&Pair, &Cholesky<c64>)| {
+    fn correction(&self, factors: &Frozen, residuals: &[Vec<f64>]) -> Vec<Vec<f64>> {
+        let solve = |(pair, factor): (&Pair, &Factors<c64>)| {
             let mut vector = vec![c64::ZERO; self.level.len()];
             for (weight, residual) in pair.left.iter().zip(residuals) {
                 vector.iter_mut().zip(residual).for_each(|(sum, value)| *sum += weight * value);

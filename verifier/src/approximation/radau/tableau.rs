@@ -7,8 +7,7 @@ use faer::{Mat, c64};
 use nalgebra::DMatrix;
 
 use crate::algebra::arrays::add_all;
-use crate::approximation::Slab;
-use crate::quadrature::legendre;
+use crate::element::{Slab, legendre};
 use crate::{Error, Result};
 
 pub(super) struct Tableau {

@@ -7,11 +7,10 @@ use heatproof_problems::Point;
 
 use super::Goal;
 use super::plan::Plan;
-use crate::Shape;
 use crate::algebra::arrays::largest;
 use crate::estimate::cellwise::Guide;
-use crate::integration::Data;
-use crate::mesh::divide;
+use crate::mesh::{Shape, divide};
+use crate::model::Data;
 
 /// The highest degree in 1D, 2D and 3D. Beyond it evenly spaced nodes lose too many digits, or
 /// the cell matrices grow too large.

@@ -13,16 +13,15 @@ mod plan;
 use serde::Serialize;
 
 use super::cellwise::Guide;
-use super::excess::Excess;
-use super::norm::measure;
-use super::{Detail, ErrorTerms, Flux, Majorant, Mu, Norm, Rounding, Tuning};
+use super::{Detail, Flux, Majorant, Mu, Rounding, Tuning};
 use crate::algebra::arrays::{add, combine, largest};
-use crate::approximation::{Radau, Slab};
-use crate::element::Space;
-use crate::integration::{Accuracy, Data, Demand};
-use crate::mesh::Boundary;
+use crate::approximation::{Radau, Solution};
+use crate::element::{Slab, Space};
+use crate::forms::norm::measure;
+use crate::forms::{ErrorTerms, Excess, Norm};
+use crate::model::{Accuracy, Boundary, Data, Demand};
 use crate::quadrature::Audit;
-use crate::{Error, Result, Solution};
+use crate::{Error, Result};
 use enrichment::Diagnosis;
 use plan::Plan;
 
@@ -130,7 +129,7 @@ fn enclose(
         accuracy: Accuracy::of_bracket(plan.accuracy),
         ..own.demand
     };
-    let boundary = Boundary::new(&plan.mesh, own.problem())?;
+    let boundary = Boundary::new(&plan.mesh, &own.model().cylinder)?;
     let data = Data::new(demand, &plan.mesh, &boundary, times)?;
     let space = Space::lagrange(&plan.mesh, plan.degree);
     let flux_degrees = [plan.degree - 1, plan.time_degree];
@@ -140,7 +139,7 @@ fn enclose(
         mu: Mu::Optimal,
         flux: Flux::Optimal,
         flux_degrees,
-        leeway: 10.0,
+        refit_factor: 10.0,
         // A flux that nearly balances the source leaves little in the means on the cells.
         beta: 1e-3,
     };

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::Goal;
-use crate::integration::Data;
-use crate::{Mesh, Shape, Solution, limits};
+use crate::approximation::Solution;
+use crate::limits;
+use crate::mesh::{Mesh, Shape};
+use crate::model::Data;
 
 /// The most unknowns on a plane through the mesh. Their dense matrix must fit in memory.
 const MOST_SEPARATOR: f64 = 4500.0;
@@ -50,7 +52,7 @@ impl Plan {
         let share = if self.mesh.shape() == Shape::Box {
             1.0
         } else {
-            2.0 * self.mesh.reference().volume()
+            2.0 * self.mesh.reference_cell().volume()
         };
         let functions =
             f64::from(dimension + 1) * share * (self.degree as f64 + 1.0).powi(dimension);
@@ -72,8 +74,8 @@ impl Plan {
 
     fn separator(&self) -> f64 {
         let (mesh, dimension) = (&self.mesh, self.mesh.dimension() as i32);
-        let per_side =
-            (mesh.cell_count() as f64 * mesh.reference().volume()).powf(1.0 / f64::from(dimension));
+        let per_side = (mesh.cell_count() as f64 * mesh.reference_cell().volume())
+            .powf(1.0 / f64::from(dimension));
         (per_side * self.degree as f64).powi(dimension - 1)
     }
 

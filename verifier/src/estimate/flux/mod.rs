@@ -7,10 +7,11 @@ use std::sync::Arc;
 
 use heatproof_problems::{Face, Point, Problem};
 
-use crate::Level;
 use crate::algebra::Scratch;
+use crate::approximation::Level;
 use crate::element::{Part, Space};
-use crate::integration::{Basis, Data, Local};
+use crate::model::Data;
+use crate::quadrature::{Basis, Local};
 pub(super) use nodal::{Averaging, custom};
 pub(super) use optimal::{Minimiser, Weighting};
 

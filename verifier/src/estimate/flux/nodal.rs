@@ -7,12 +7,11 @@ use heatproof_problems::{Face, Field, Point};
 use super::{Modes, Reconstruction};
 use crate::algebra::Scratch;
 use crate::algebra::arrays::multiply;
-use crate::approximation::Slab;
-use crate::element::Space;
-use crate::integration::{Basis, Data, Tensor};
-use crate::parallel;
-use crate::quadrature::{Quadrature, gauss, legendre};
-use crate::{Error, Level, Result};
+use crate::approximation::Level;
+use crate::element::{Slab, Space, legendre};
+use crate::model::{Data, Tensor};
+use crate::quadrature::{Basis, Quadrature, gauss};
+use crate::{Error, Result, parallel};
 
 /// The mean of A∇v over the cells around each node, with y·n = g at Neumann nodes.
 pub(in crate::estimate) struct Averaging {
@@ -32,12 +31,11 @@ impl Averaging {
         // Just inside its cell, a node sees that cell's side of a jump in A.
         let inside: Vec<Point> =
             nodes.iter().map(|node| node.map(|x| x + 1e-9 * (0.25 - x))).collect();
-        let varies = data.problem().field(Field::Diffusion).varies_in_space();
+        let varies = data.model().field(Field::Diffusion).varies_in_space();
         let batches = &at_nodes.quadrature.batches;
         let diffusion =
             parallel::try_map(&batches[..if varies { batches.len() } else { 1 }], |batch| {
-                let [diffusion, _] =
-                    Tensor::diffusion(data.problem(), &batch.place(mesh, &inside))?;
+                let [diffusion, _] = Tensor::diffusion(data.model(), &batch.place(mesh, &inside))?;
                 Ok(diffusion)
             });
 
@@ -106,7 +104,7 @@ pub(in crate::estimate) fn custom(
     let (dimension, vertices) = (space.mesh.dimension(), space.mesh.vertices().len());
     let [start, end] = [0, 1].map(|end| {
         let (time, values) = (data.times()[slab.step + end], &slab.at(end as f64));
-        let vectors = reconstruction.reconstruct(data.problem(), Level { space, time, values });
+        let vectors = reconstruction.reconstruct(data.model().as_given(), Level { space, time, values });
         if vectors.len() != vertices || !vectors.iter().flatten().all(|value| value.is_finite()) {
             let cause = format!("at t = {time} the flux reconstruction did not return a finite vector for each of the {vertices} vertices");
             return Err(Error::Options(cause));

@@ -10,15 +10,15 @@
 use std::sync::OnceLock;
 
 use super::{FluxBasis, Modes, outward};
-use crate::Result;
 use crate::algebra::arrays::add;
-use crate::algebra::{CellMatrices, Cholesky, Factor, Scratch};
-use crate::approximation::Slab;
-use crate::element::Part;
-use crate::estimate::balance::Balance;
+use crate::algebra::{Factor, Scratch};
+use crate::element::{Part, Slab};
 use crate::estimate::split::Split;
-use crate::integration::{Basis, Data, Moment, Term};
-use crate::parallel;
+use crate::forms::{Balance, Term};
+use crate::model::Data;
+use crate::quadrature::{Basis, Moment};
+use crate::solve::{CellMatrices, Factors, factorise};
+use crate::{Result, forms, parallel};
 
 /// What ω is made of.
 #[derive(Clone, Copy)]
@@ -37,7 +37,7 @@ pub(in crate::estimate) struct Minimiser {
     modes: usize,
     fixed: Vec<usize>,
     /// The mass matrix of y·n on each Neumann face.
-    traces: Vec<Cholesky>,
+    traces: Vec<Factors>,
     system: Option<System>,
 }
 
@@ -46,7 +46,7 @@ struct System {
     /// ω on each batch.
     weights: Vec<Factor>,
     matrix: CellMatrices,
-    factor: Cholesky,
+    factor: Factors,
 }
 
 impl Minimiser {
@@ -57,7 +57,7 @@ impl Minimiser {
             let others: Vec<usize> =
                 (0..space.size).filter(|dof| own.binary_search(dof).is_err()).collect();
             let term = || Term { parts: [Part::Vector(face.axis); 2], coefficient: Factor::ONE };
-            Cholesky::new(&[(1.0, &basis.assemble(|_| Ok(vec![term()]))?)], &others)
+            factorise(&[(1.0, &forms::assemble(basis, |_| Ok(vec![term()]))?)], &others)
         });
         let fixed = space.dofs_on(neumann.iter().flat_map(|(_, facets)| facets));
         Ok(Self {
@@ -173,11 +173,11 @@ impl System {
                     .collect(),
             ))
         })?;
-        let matrix = basis.assemble(|batch| {
-            let mut terms = data.medium.inverse_diffusion(batch).terms();
+        let matrix = forms::assemble(basis, |batch| {
+            let mut terms = Term::of(data.medium.inverse_diffusion(batch));
             terms.push(Term::scalar(weights[batch].clone()));
             Ok(terms)
         })?;
-        Ok(Self { weighting, weights, factor: Cholesky::new(&[(1.0, &matrix)], fixed)?, matrix })
+        Ok(Self { weighting, weights, factor: factorise(&[(1.0, &matrix)], fixed)?, matrix })
     }
 }

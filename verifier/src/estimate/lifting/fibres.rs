@@ -3,10 +3,10 @@
 use heatproof_problems::Point;
 use nalgebra::Matrix3;
 
-use crate::mesh::{Entity, Geometry, Reference, Shape};
+use crate::mesh::{Entity, Geometry, ReferenceCell, Shape};
 
 pub(super) struct Fibres {
-    reference: Reference,
+    reference: ReferenceCell,
     entity: Entity,
     /// Of a cube: −1 or 1 along the axes across E, as ψ falls or rises, and 0 along E.
     across: Point,
@@ -17,7 +17,7 @@ pub(super) struct Fibres {
 }
 
 impl Fibres {
-    pub fn new(reference: Reference, entity: Entity) -> Self {
+    pub fn new(reference: ReferenceCell, entity: Entity) -> Self {
         let (k, n) = (reference.of(entity).dimension as f64, reference.dimension as f64);
         if reference.shape == Shape::Simplex {
             // ψ has a beta distribution, and the gradient is constant along a fibre.

@@ -7,7 +7,6 @@
 //!
 //! The integrals along the fibres of π_E have closed forms, which leaves integrals over E.
 
-mod continuity;
 mod fibres;
 mod remainder;
 
@@ -19,13 +18,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::algebra::Scratch;
 use crate::algebra::arrays::add_all;
-use crate::approximation::Slab;
-use crate::element::{Part, Space};
-use crate::integration::{Basis, Data, Dirichlet, Local, Sampled, Tangential};
+use crate::element::{Part, Slab, Space, legendre, legendre_derivative};
 use crate::mesh::{Entity, Mesh, Patch};
-use crate::quadrature::{Audit, Quadrature, legendre, legendre_derivative};
+use crate::model::{Data, Dirichlet, Tangential};
+use crate::quadrature::{Audit, Basis, Local, Quadrature, Sampled};
 use crate::{Result, parallel};
-pub(crate) use continuity::discontinuity;
+
 use fibres::Fibres;
 use remainder::Remainder;
 
@@ -83,7 +81,7 @@ pub(super) struct Lifting<'a> {
 
 impl<'a> Lifting<'a> {
     pub fn new(data: &'a Data<'a>, space: &Arc<Space>, time_degree: usize) -> Result<Self> {
-        let (mesh, problem) = (&space.mesh, data.problem());
+        let (mesh, model) = (&space.mesh, data.model());
         let (groups, terms, numbers, cells) = Default::default();
         let mut lifting = Self { data, groups, terms, numbers, cells };
         let terms = coefficients(mesh, &data.boundary.dirichlet);
@@ -93,12 +91,12 @@ impl<'a> Lifting<'a> {
                 lifting.numbers.insert((cell, patch.entity), lifting.terms.len());
                 lifting.terms.push((lifting.cells.len(), f64::from(coefficient.abs())));
             }
-            lifting.cells.push((cell, problem.max_diffusion(&region(mesh, cell, [0.0; 2]))));
+            lifting.cells.push((cell, model.max_diffusion(&region(mesh, cell, [0.0; 2]))));
         }
         let kind = |patch: &Patch| {
             (
-                mesh.reference().of(patch.entity).dimension,
-                Tangential::kind(mesh, *patch, problem.domain()),
+                mesh.reference_cell().of(patch.entity).dimension,
+                Tangential::kind(mesh, *patch, &model.cylinder),
             )
         };
         let mut patches: Vec<Patch> = terms.iter().map(|(patch, _)| *patch).collect();
@@ -115,7 +113,7 @@ impl<'a> Lifting<'a> {
                 let domain = data.demand.domain(mesh, patches, data.times());
                 let least = [space.element.degree + 2, time_degree + 2];
                 let (quadrature, mut leaves) = Quadrature::fitted(&domain, &integrand, least)?;
-                let mut dirichlet = [integrand.formula, problem.field(Field::Dirichlet)]
+                let mut dirichlet = [integrand.formula, model.field(Field::Dirichlet)]
                     .map(|formula| Sampled::new(Field::Dirichlet, formula, &quadrature));
                 dirichlet[0].require_bounded(&mut leaves, 0, Field::Dirichlet);
                 let [_, gradient, rate] = integrand.components();
@@ -164,7 +162,7 @@ impl<'a> Lifting<'a> {
             sum.gradient_squared += diffusion * gradient;
             if self.data.medium.has_reaction() && value > 0.0 {
                 sum.reaction_squared +=
-                    value * self.data.problem().max_reaction(&region(self.data.mesh(), cell, span));
+                    value * self.data.model().max_reaction(&region(self.data.mesh(), cell, span));
             }
             sum.value_squared += value;
             sum.rate_squared += rate;
@@ -185,7 +183,7 @@ impl<'a> Lifting<'a> {
         let (mesh, rule, cells) =
             (&quadrature.mesh, &quadrature.rules[local.batch.rule], &local.batch.cells);
         let (dimension, n) = (mesh.dimension(), local.batch.weights.len());
-        let fibres = Fibres::new(mesh.reference(), rule.entity);
+        let fibres = Fibres::new(mesh.reference_cell(), rule.entity);
 
         let coefficients = local.gather_all(&slab.modes);
         let mut parts: Vec<_> =
@@ -247,12 +245,12 @@ impl<'a> Lifting<'a> {
 }
 
 fn region(mesh: &Mesh, cell: usize, time: [f64; 2]) -> Region {
-    Region { space: mesh.bounds(Patch { cell, entity: mesh.reference().whole() }), time }
+    Region { space: mesh.bounds(Patch { cell, entity: mesh.reference_cell().whole() }), time }
 }
 
 /// Each E whose c_E is not zero, with c_E, cell by cell.
 fn coefficients(mesh: &Mesh, dirichlet: &[Patch]) -> Vec<(Patch, i32)> {
-    let entities = &mesh.reference().entities()[1..];
+    let entities = &mesh.reference_cell().entities()[1..];
     let mut keys = FxHashSet::default();
     let mut on_boundary = vec![false; mesh.vertices().len()];
     for facet in dirichlet {

@@ -2,8 +2,8 @@
 
 use super::Norms;
 use super::fibres::Fibres;
-use crate::integration::Dirichlet;
 use crate::mesh::{Patch, diameter};
+use crate::model::Dirichlet;
 use crate::quadrature::{Leaf, Quadrature, Variation};
 
 pub(super) struct Remainder {
@@ -43,7 +43,7 @@ impl Remainder {
         let mut pieces = vec![Piece::default(); quadrature.piece_count()];
         for batch in quadrature.batches.iter().filter(|_| !leaves.is_empty()) {
             let entity = quadrature.rules[batch.rule].entity;
-            let fibres = Fibres::new(mesh.reference(), entity);
+            let fibres = Fibres::new(mesh.reference_cell(), entity);
             for (position, (&cell, &number)) in batch.cells.iter().zip(&batch.pieces).enumerate() {
                 let patch = Patch { cell, entity };
                 let measure: f64 =

@@ -5,16 +5,14 @@ use std::sync::Arc;
 use super::Majorant;
 use crate::Result;
 use crate::algebra::arrays::largest;
-use crate::approximation::Slab;
-use crate::element::Space;
-use crate::estimate::flux::{
-    Averaging, Flux, FluxBasis, Minimiser, Modes, Reconstruction, Weighting, custom,
-};
+use crate::element::{Slab, Space};
+use crate::estimate::flux::{Averaging, FluxBasis, Minimiser, Modes, Weighting, custom};
 use crate::estimate::lifting::LiftingTerms;
 use crate::estimate::residuals::{Detail, Residuals};
 use crate::estimate::split::Split;
-use crate::estimate::{Mu, Norm};
-use crate::integration::Data;
+use crate::estimate::{Flux, Mu, Reconstruction};
+use crate::forms::Norm;
+use crate::model::Data;
 
 /// A β that is off costs about β of the bound at most, so two below this count as equal.
 const SMALL_BETA: f64 = 2e-3;
@@ -30,7 +28,7 @@ pub(crate) struct Tuning {
     /// The order in space and the degree in time of the optimal flux.
     pub flux_degrees: [usize; 2],
     /// The factor by which β or λ may move before y and μ are fitted again.
-    pub leeway: f64,
+    pub refit_factor: f64,
     /// The β that is tried first. A good guess saves a factorisation.
     pub beta: f64,
 }
@@ -106,12 +104,14 @@ impl Majorant<'_> {
     }
 
     fn is_off(&self, beta: f64) -> bool {
-        (beta / self.beta).ln().abs() > self.tuning.leeway.ln() && beta.max(self.beta) > SMALL_BETA
+        (beta / self.beta).ln().abs() > self.tuning.refit_factor.ln()
+            && beta.max(self.beta) > SMALL_BETA
     }
 
     fn weighting(&self, step: usize) -> Weighting {
         let (Norm { delta, gamma }, beta) = (self.tuning.norm, self.beta);
-        let remaining = (1.0 + 1.0 / beta) / delta * self.data.constants().reach().powi(2);
+        let remaining =
+            (1.0 + 1.0 / beta) / delta * self.data.constants().weighted_friedrichs().powi(2);
         // μ̂ divides by λ + γ/price, and the rule was fitted to no smaller a shift than this.
         let price = remaining.min(gamma / self.data.demand.reaction_shift);
         let time = self.data.times()[step] + 0.5 * self.data.quadrature().duration(step);
@@ -147,6 +147,7 @@ impl Majorant<'_> {
         };
         let shift = if self.tuning.mu == Mu::One { 0.0 } else { new.split.gamma / new.split.price };
         Ok(self.tuning.mu == Mu::Zero
-            || largest(&self.data.medium.drift([old.time, new.time], shift)?) <= self.tuning.leeway)
+            || largest(&self.data.medium.reaction_change([old.time, new.time], shift)?)
+                <= self.tuning.refit_factor)
     }
 }

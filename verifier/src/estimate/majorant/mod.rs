@@ -15,17 +15,16 @@ mod terms;
 
 use std::sync::Arc;
 
-use super::Norm;
 use super::cellwise::Guide;
 use super::flux::{FluxBasis, Modes};
 use super::lifting::{Lifting, LiftingTerms};
 use super::residuals::{Detail, Pair, Residuals};
 use crate::Result;
 use crate::algebra::arrays::add;
-use crate::approximation::Slab;
-use crate::element::{Part, Space};
-use crate::integration::{Basis, Data, Disturbance};
-use crate::quadrature::Audit;
+use crate::element::{Part, Slab, Space};
+use crate::forms::Norm;
+use crate::model::{Data, Disturbance};
+use crate::quadrature::{Audit, Basis};
 pub(crate) use choices::Tuning;
 use choices::{Maker, Round};
 pub use terms::MajorantTerms;
@@ -140,7 +139,7 @@ impl<'a> Majorant<'a> {
         self.drift += residuals.drift;
         if !self.data.medium.has_reaction() {
             let more = LEAST_GAIN * (self.tuning.norm.delta * total_squared).sqrt()
-                / self.data.constants().reach();
+                / self.data.constants().weighted_friedrichs();
             self.negligible = more * (more + 2.0 * residuals.remaining_squared.sqrt());
         }
 
@@ -212,12 +211,13 @@ impl<'a> Majorant<'a> {
 
     /// A slab's term with the best α's, and their β.
     fn weigh(&self, residuals: &Residuals, lifted: &LiftingTerms) -> (f64, f64) {
-        let (Norm { delta, gamma }, reach) = (self.tuning.norm, self.data.constants().reach());
-        let remaining = reach * residuals.remaining_squared.sqrt();
+        let (Norm { delta, gamma }, friedrichs) =
+            (self.tuning.norm, self.data.constants().weighted_friedrichs());
+        let remaining = friedrichs * residuals.remaining_squared.sqrt();
         let rest = residuals.flux_squared.sqrt()
             + residuals.oscillation_squared.sqrt()
             + residuals.boundary
-            + reach * lifted.rate_squared.sqrt();
+            + friedrichs * lifted.rate_squared.sqrt();
         let beta = if remaining + rest > 0.0 {
             (remaining / rest).clamp(BETA_RANGE[0], BETA_RANGE[1])
         } else {

@@ -9,11 +9,10 @@ use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
 use super::forms::{Forms, RATES};
-use crate::algebra::Cholesky;
 use crate::algebra::arrays::{add, dot, largest};
-use crate::parallel;
-use crate::quadrature::legendre;
-use crate::{Error, Result};
+use crate::element::legendre;
+use crate::solve::{Factors, factorise};
+use crate::{Error, Result, parallel};
 
 /// Eigenvalues within this factor of each other share a factorisation.
 const SPREAD: f64 = 9.0;
@@ -102,7 +101,7 @@ struct Preconditioner {
     /// The modes of each eigenvector. All are continuous, and so every iterate is.
     vectors: Mat<f64>,
     /// Each factorisation, with the number of eigenvectors that it serves.
-    groups: Vec<(Cholesky, usize)>,
+    groups: Vec<(Factors, usize)>,
 }
 
 impl Preconditioner {
@@ -130,7 +129,7 @@ impl Preconditioner {
                 (kappas[0].recip(), &forms.diffusion),
             ];
             terms.extend(forms.reaction.iter().map(|reaction| (kappas[2].recip(), reaction)));
-            Ok((Cholesky::new(&terms, &fixed)?, count))
+            Ok((factorise(&terms, &fixed)?, count))
         });
         Ok(Self { vectors, groups: groups? })
     }
@@ -140,7 +139,7 @@ impl Preconditioner {
         let mut coordinates = vec![0.0; size * self.vectors.ncols()];
         transform(&mut coordinates, residual, self.vectors.as_ref());
         let mut columns = coordinates.chunks_mut(size);
-        let mut tasks: Vec<(&Cholesky, Vec<&mut [f64]>)> = Vec::new();
+        let mut tasks: Vec<(&Factors, Vec<&mut [f64]>)> = Vec::new();
         for (factor, count) in &self.groups {
             for first in (0..*count).step_by(16) {
                 tasks.push((factor, columns.by_ref().take((count - first).min(16)).collect()));

@@ -5,15 +5,14 @@
 
 use std::ops::Range;
 
-use crate::algebra::CellMatrices;
 use crate::algebra::arrays::{add, combine, dot};
-use crate::approximation::Slab;
-use crate::element::Space;
-use crate::estimate::excess::Excess;
-use crate::integration::{Basis, Data, Loads, Weighted};
-use crate::parallel;
-use crate::quadrature::{gauss, legendre};
-use crate::{Result, Solution, limits};
+use crate::approximation::Solution;
+use crate::element::{Slab, Space, legendre};
+use crate::forms::{Excess, Loads, Weighted};
+use crate::model::Data;
+use crate::quadrature::{Basis, gauss};
+use crate::solve::CellMatrices;
+use crate::{Result, forms, limits, parallel};
 
 /// ∫ of the squared derivative of each mode. The derivatives are orthogonal.
 pub(super) const RATES: [f64; 3] = [0.0, 12.0, 60.0];
@@ -57,10 +56,11 @@ impl<'a> Forms<'a> {
             (0..count).map(|span| span * steps / count..(span + 1) * steps / count).collect();
 
         let loads = Loads::new(data, &space);
-        let (mass, diffusion) = (loads.basis.mass()?, medium.diffusion_matrix(&loads.basis)?);
+        let (mass, diffusion) =
+            (forms::mass(&loads.basis)?, forms::diffusion(&loads.basis, medium)?);
         let reaction = medium
             .has_reaction()
-            .then(|| medium.reaction_matrix(&loads.basis, 0.5 * solution.times[steps]))
+            .then(|| forms::reaction(&loads.basis, medium, 0.5 * solution.times[steps]))
             .transpose()?;
         let basis = Basis::new(&space, data.quadrature());
         let mut forms = Self {
@@ -86,7 +86,7 @@ impl<'a> Forms<'a> {
         };
         forms.excesses = parallel::try_map(&forms.spans, excess)?;
 
-        let mut initial = data.initial_moments(&Basis::new(&space, &data.initial.quadrature))?;
+        let mut initial = loads.initial()?;
         forms.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
         for (load, value) in forms.load.chunks_mut(space.size).zip(legendre(0.0, 3)) {
             add(load, value, &initial);
@@ -137,7 +137,8 @@ impl<'a> Forms<'a> {
             if !medium.is_steady() {
                 let times =
                     self.reaction_times(span, step, |fraction| vec![fraction - 1.0, -fraction]);
-                medium.add_reaction_moments(
+                forms::add_reaction_moments(
+                    medium,
                     &mut load,
                     &self.basis,
                     &[embed(&ends[0]), embed(&ends[1])],
@@ -198,7 +199,7 @@ impl<'a> Forms<'a> {
                 })
                 .collect();
             let mut moments = vec![vec![0.0; self.size()]; 3];
-            medium.add_reaction_moments(&mut moments, &self.basis, &modes, &times)?;
+            forms::add_reaction_moments(medium, &mut moments, &self.basis, &modes, &times)?;
             add(out, reaction, &moments.concat());
         }
         Ok(())

@@ -16,11 +16,13 @@ mod forms;
 use serde::Serialize;
 
 use super::lifting::{Lifting, LiftingTerms};
-use super::{Detail, ErrorTerms, Flux, Majorant, Mu, Norm, Rounding, Tuning};
+use super::{Detail, Flux, Majorant, Mu, Rounding, Tuning};
+use crate::Result;
 use crate::algebra::arrays::largest;
-use crate::integration::Data;
+use crate::approximation::Solution;
+use crate::forms::{ErrorTerms, Norm};
+use crate::model::Data;
 use crate::quadrature::Audit;
-use crate::{Result, Solution};
 use forms::{Forms, Integrals};
 
 /// The first ϰ, as a share of 2 − δ. It suits an error that oscillates from cell to cell.
@@ -42,24 +44,24 @@ pub enum MinorantNorm {
 }
 
 impl MinorantNorm {
-    /// The κ's, unless they are free. `reach` is C_F/√ν₁.
-    fn kappas(self, norm: Norm, reach: f64) -> Option<[f64; 4]> {
+    /// The κ's, unless they are free. `friedrichs` is C_F/√ν₁.
+    fn kappas(self, norm: Norm, friedrichs: f64) -> Option<[f64; 4]> {
         match self {
             Self::Energy => None,
-            Self::Balanced(share) => Some(balanced(norm, reach, share)),
+            Self::Balanced(share) => Some(balanced(norm, friedrichs, share)),
             Self::Weights(kappas) => Some(kappas),
         }
     }
 
     /// An error in this norm.
-    pub(crate) fn of(self, terms: &ErrorTerms, norm: Norm, reach: f64) -> f64 {
+    pub(crate) fn of(self, terms: &ErrorTerms, norm: Norm, friedrichs: f64) -> f64 {
         let squares = [
             terms.gradient_squared,
             terms.value_squared,
             terms.reaction_squared,
             terms.final_squared,
         ];
-        match self.kappas(norm, reach) {
+        match self.kappas(norm, friedrichs) {
             None => norm.of(terms),
             Some(kappas) => kappas
                 .iter()
@@ -71,9 +73,9 @@ impl MinorantNorm {
     }
 }
 
-fn balanced(norm: Norm, reach: f64, share: f64) -> [f64; 4] {
+fn balanced(norm: Norm, friedrichs: f64, share: f64) -> [f64; 4] {
     let [gradient, reaction] = norm.weights();
-    [gradient - share, share / reach.powi(2), reaction, 1.0].map(|half| 2.0 * half)
+    [gradient - share, share / friedrichs.powi(2), reaction, 1.0].map(|half| 2.0 * half)
 }
 
 /// Lower bounds from the start to the end of one step.
@@ -95,10 +97,10 @@ pub(crate) fn minorant(
     own: MinorantNorm,
     mut progress: impl FnMut(usize, usize),
 ) -> Result<(Vec<Lower>, Audit)> {
-    let reach = data.constants().reach();
+    let friedrichs = data.constants().weighted_friedrichs();
     let [gradient, _] = norm.weights();
-    let fixed = own.kappas(norm, reach);
-    let mut kappas = fixed.unwrap_or_else(|| balanced(norm, reach, FIRST_SHARE * gradient));
+    let fixed = own.kappas(norm, friedrichs);
+    let mut kappas = fixed.unwrap_or_else(|| balanced(norm, friedrichs, FIRST_SHARE * gradient));
     if !data.medium.has_reaction() {
         kappas[2] = 1.0;
     }
@@ -121,7 +123,7 @@ pub(crate) fn minorant(
             + rounding.of(time, height)
             + rounding.false_source(time, height);
         let safe = |bound: f64, scale: f64| (bound - scale * margin).max(0.0);
-        let energy = safe(integrals.energy_bound(norm, reach, lifted), 1.0);
+        let energy = safe(integrals.energy_bound(norm, friedrichs, lifted), 1.0);
         // The margin is stated in the default norm.
         let damping = data.constants().damping();
         let scale = |[k1, k2, k3, k4]: [f64; 4]| (0.5 * (k1.max(k3).max(k4) + k2 / damping)).sqrt();
@@ -151,14 +153,15 @@ pub(crate) fn minorant(
         // L²/4Q is concave in ϰ, and its slope tells whether a larger ϰ is worth a solve.
         let Some(whole) = history.last().filter(|_| fixed.is_none() && has_gained) else { break };
         let odds = share / (1.0 - share);
-        let pull = reach * reach * whole.rate_squared / (whole.gradient_squared * odds * odds);
+        let pull =
+            friedrichs * friedrichs * whole.rate_squared / (whole.gradient_squared * odds * odds);
         let next = (odds * pull / (1.0 + odds * pull)).min(30.0 * share).min(0.7);
         let gain = (pull - 1.0) * (next - share);
         if gain.is_nan() || next <= share || gain < least_gain {
             break;
         }
         share = next;
-        kappas[..2].copy_from_slice(&balanced(norm, reach, share * gradient)[..2]);
+        kappas[..2].copy_from_slice(&balanced(norm, friedrichs, share * gradient)[..2]);
     }
     Ok((best, audit))
 }
@@ -187,7 +190,7 @@ fn deficits(data: &Data, solution: &Solution) -> Result<Vec<f64>> {
         mu: Mu::Optimal,
         flux: Flux::Averaged,
         flux_degrees: [0; 2],
-        leeway: f64::INFINITY,
+        refit_factor: f64::INFINITY,
         beta: 1.0,
     };
     let mut majorant = Majorant::new(data, &solution.space, 1, tuning)?;
@@ -205,11 +208,11 @@ impl Integrals {
 
     /// The bound of \[e\] with the best ϰ for this η. In the term (e, η_t) of L, Friedrichs'
     /// inequality applies to e − z.
-    fn energy_bound(&self, norm: Norm, reach: f64, lifted: &LiftingTerms) -> f64 {
+    fn energy_bound(&self, norm: Norm, friedrichs: f64, lifted: &LiftingTerms) -> f64 {
         let ([gradient, reaction], rate) = (norm.weights(), self.rate_squared.sqrt());
         let mismatch =
-            (reach * lifted.gradient_squared.sqrt() + lifted.value_squared.sqrt()) * rate;
-        let diffusive = (self.gradient_squared.sqrt() + reach * rate).powi(2);
+            (friedrichs * lifted.gradient_squared.sqrt() + lifted.value_squared.sqrt()) * rate;
+        let diffusive = (self.gradient_squared.sqrt() + friedrichs * rate).powi(2);
         let dual =
             over(diffusive, gradient) + over(self.reaction_squared, reaction) + self.final_squared;
         over((self.load.abs() - self.load_remainder - mismatch).max(0.0), dual.sqrt())

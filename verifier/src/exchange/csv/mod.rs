@@ -3,25 +3,25 @@
 mod layout;
 mod table;
 
-use heatproof_problems::Problem;
-
 use super::repair::{Precision, agree, distance, largest, snap_line, snap_times};
 use super::{check_dimension, fault};
-use crate::{Mesh, Result, Shape, Solution, limits};
+use crate::approximation::Solution;
+use crate::mesh::{Mesh, Shape};
+use crate::model::Cylinder;
+use crate::{Result, limits};
 use layout::AXES;
 use table::Row;
 
-pub(super) fn read(text: &str, problem: &dyn Problem, field: Option<&str>) -> Result<Solution> {
+pub(super) fn read(text: &str, cylinder: &Cylinder, field: Option<&str>) -> Result<Solution> {
     let (rows, digits) = table::rows(text, field)?;
-    let domain = problem.domain();
-    let sides: Vec<[f64; 2]> =
-        [[0.0, problem.final_time()]].iter().chain(domain).copied().collect();
+    let domain = cylinder.sides();
+    let sides: Vec<[f64; 2]> = [[0.0, cylinder.final_time]].iter().chain(domain).copied().collect();
     let axes: [Precision; 4] = std::array::from_fn(|axis| Precision {
         digits: digits[axis],
         side: sides[axis.min(sides.len() - 1)],
     });
     let mut found = grid_lines(&rows, &axes);
-    check_dimension((1..4).rfind(|&axis| found[axis].len() > 1).unwrap_or(0), problem)?;
+    check_dimension((1..4).rfind(|&axis| found[axis].len() > 1).unwrap_or(0), cylinder)?;
     found.truncate(sides.len());
     let values = values(&rows, &found)?;
 

@@ -11,8 +11,8 @@ use nalgebra::Vector3;
 pub(super) use digits::Digits;
 pub(super) use rounding::{Precision, agree, largest, rounding, snap_line, snap_times};
 
-use crate::mesh::{Reference, Shape};
-use crate::{Mesh, Result};
+use crate::Result;
+use crate::mesh::{Mesh, ReferenceCell, Shape};
 
 /// The part of the way to its nearest neighbour that a point may move. Without this limit, a thin
 /// layer of cells would pass for rounding.
@@ -20,7 +20,7 @@ const ROOM: f64 = 0.1;
 
 /// The mesh of a file's cells, and the vertex of each of its points that a cell uses.
 pub(super) fn mesh(
-    reference: Reference,
+    reference: ReferenceCell,
     points: &[Point],
     cells: &[usize],
     axes: &[Precision],
@@ -51,7 +51,7 @@ fn widest_doubt(points: &[Point], axis: usize, precision: &Precision) -> f64 {
 }
 
 /// How far each vertex may move, by the nearest vertex of its cells.
-fn room(reference: Reference, vertices: &[Point], cells: &[u32]) -> Vec<f64> {
+fn room(reference: ReferenceCell, vertices: &[Point], cells: &[u32]) -> Vec<f64> {
     let mut room = vec![f64::MAX; vertices.len()];
     for cell in cells.chunks(reference.vertex_count()) {
         for (n, &a) in cell.iter().enumerate() {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::{largest, span};
-use crate::mesh::Reference;
+use crate::mesh::ReferenceCell;
 
 /// How many times its own doubt a vertex may move. The new mesh is laid out from rounded vertices:
 /// its origin and both ends of an edge are each as doubtful as the vertex itself.
@@ -19,7 +19,7 @@ type Edge = [usize; 2];
 
 /// Leaves the vertices as they are unless moving them within rounding makes every cell affine.
 pub(super) fn straighten(
-    reference: Reference,
+    reference: ReferenceCell,
     vertices: &mut Vec<Point>,
     cells: &mut [u32],
     room: &[f64],
@@ -27,9 +27,9 @@ pub(super) fn straighten(
 ) {
     let corners = reference.vertex_count();
     cells.par_chunks_mut(corners).for_each(|cell| reference.arrange(vertices, cell));
-    let reach = std::array::from_fn(|i| largest(span(vertices, i)));
+    let magnitude = std::array::from_fn(|i| largest(span(vertices, i)));
     let is_affine = |vertices: &[Point]| {
-        cells.par_chunks(corners).all(|cell| reference.is_affine(vertices, cell, reach))
+        cells.par_chunks(corners).all(|cell| reference.is_affine(vertices, cell, magnitude))
     };
     if is_affine(vertices) {
         return;

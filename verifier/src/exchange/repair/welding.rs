@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Precision;
-use crate::mesh::{BoxTree, Reference};
+use crate::mesh::{BoxTree, ReferenceCell};
 
 /// The distinct points that cells use, in the order of the file, and each point's place there.
 pub(super) fn weld(
-    reference: Reference,
+    reference: ReferenceCell,
     points: &[Point],
     cells: &[usize],
     axes: &[Precision],

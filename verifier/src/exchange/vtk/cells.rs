@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::exchange::fault;
-use crate::mesh::{Reference, Shape};
+use crate::mesh::{ReferenceCell, Shape};
 
 /// The dimension of a type of cell.
 pub(super) fn dimension(kind: usize) -> Result<usize> {
@@ -16,7 +16,7 @@ pub(super) fn dimension(kind: usize) -> Result<usize> {
 }
 
 /// The reference cell of a cell that has a point at each vertex and no others.
-pub(super) fn reference(kind: usize, points: usize) -> Result<Reference> {
+pub(super) fn reference(kind: usize, points: usize) -> Result<ReferenceCell> {
     let (shape, dimension) = match (kind, points) {
         (3 | 4 | 68 | 75, 2) => (Shape::Box, 1),
         (5 | 7 | 69 | 76, 3) => (Shape::Simplex, 2),
@@ -38,5 +38,5 @@ pub(super) fn reference(kind: usize, points: usize) -> Result<Reference> {
             )));
         }
     };
-    Ok(Reference { shape, dimension })
+    Ok(ReferenceCell { shape, dimension })
 }

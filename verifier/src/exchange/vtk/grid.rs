@@ -8,7 +8,7 @@ use super::document::{Document, Element};
 use super::{cells, sibling};
 use crate::exchange::repair::{Digits, Precision};
 use crate::exchange::{choose_field, fault, in_file, input, quoted};
-use crate::mesh::{Reference, place};
+use crate::mesh::{ReferenceCell, place};
 use crate::{Result, limits};
 
 #[derive(Default)]
@@ -31,7 +31,7 @@ impl Grid {
     }
 
     /// The cells of the highest dimension. Those below it only mark the boundary.
-    pub fn cells(&self) -> Result<(Reference, Vec<usize>)> {
+    pub fn cells(&self) -> Result<(ReferenceCell, Vec<usize>)> {
         let dimensions = self.kinds.iter().map(|&kind| cells::dimension(kind));
         let dimensions = dimensions.collect::<Result<Vec<_>>>()?;
         let highest = dimensions.iter().copied().fold(1, usize::max);

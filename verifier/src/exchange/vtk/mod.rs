@@ -7,36 +7,38 @@ mod grid;
 
 use std::path::{Path, PathBuf};
 
-use heatproof_problems::{Point, Problem};
+use heatproof_problems::Point;
 
 use super::repair::{self, Digits, Precision, agree, distance, largest};
 use super::{check_dimension, fault, in_file, number, quoted};
-use crate::mesh::{Boundary, place};
-use crate::{Mesh, Result, Solution, limits};
+use crate::approximation::Solution;
+use crate::mesh::{Mesh, place};
+use crate::model::{Boundary, Cylinder};
+use crate::{Result, limits};
 use document::Document;
 use grid::Grid;
 
 pub(super) fn read(
     path: &Path,
     bytes: &[u8],
-    problem: &dyn Problem,
+    cylinder: &Cylinder,
     field: Option<&str>,
 ) -> Result<Solution> {
     let Listing { times: listed, files, digits } = listing(path, &Document::parse(bytes)?)?;
     limits::STEPS.check(listed.len() as f64 - 1.0)?;
     let mut times = listed.clone();
-    repair::snap_times(&mut times, &Precision { digits, side: [0.0, problem.final_time()] })?;
+    repair::snap_times(&mut times, &Precision { digits, side: [0.0, cylinder.final_time] })?;
     let time_move = largest(times.iter().zip(listed).map(|(snapped, listed)| snapped - listed));
     // A fault of a whole level lies with its file if it has just one, and else with the series.
     let at_fault = |level: usize| if let [file] = &files[level][..] { file } else { path };
 
     let first = Grid::read(&files[0], field)?;
-    let (mesh, vertex_of) = in_file(at_fault(0), || mesh(&first, problem))?;
+    let (mesh, vertex_of) = in_file(at_fault(0), || mesh(&first, cylinder))?;
     limits::STORED_VALUES.check(times.len() as f64 * mesh.vertices().len() as f64)?;
     let mut point_move = 0.0_f64;
     let mut level = |level: usize, grid: &Grid| {
         in_file(at_fault(level), || {
-            check_unchanged(&first, grid, problem.domain(), times[level])?;
+            check_unchanged(&first, grid, cylinder.sides(), times[level])?;
             point_move = point_move.max(farthest_move(&mesh, &vertex_of, &grid.points));
             vertex_values(&mesh, &vertex_of, &grid.values, times[level])
         })
@@ -94,12 +96,12 @@ fn sibling(path: &Path, name: &str) -> PathBuf {
     if literal.exists() { literal } else { folder.join(name.replace('\\', "/")) }
 }
 
-fn mesh(grid: &Grid, problem: &dyn Problem) -> Result<(Mesh, Vec<Option<u32>>)> {
+fn mesh(grid: &Grid, cylinder: &Cylinder) -> Result<(Mesh, Vec<Option<u32>>)> {
     let (reference, cells) = grid.cells()?;
     let dimension = reference.dimension;
-    check_dimension(dimension, problem)?;
+    check_dimension(dimension, cylinder)?;
     let first = grid.points[cells[0]];
-    let slack = largest(problem.domain().iter().map(|&side| repair::rounding(side)));
+    let slack = largest(cylinder.sides().iter().map(|&side| repair::rounding(side)));
     let strays = |point: &Point| (dimension..3).any(|i| (point[i] - first[i]).abs() > slack);
     if let Some(point) = cells.iter().map(|&n| grid.points[n]).find(strays) {
         let flat = if dimension == 1 { "along x" } else { "in a plane of x and y" };
@@ -107,9 +109,9 @@ fn mesh(grid: &Grid, problem: &dyn Problem) -> Result<(Mesh, Vec<Option<u32>>)> 
         return Err(fault(format!("the mesh must lie {flat}, but it has the points {a} and {b}")));
     }
     let points: Vec<Point> = grid.points.iter().map(|point| flatten(point, dimension)).collect();
-    let (mesh, vertex_of) = repair::mesh(reference, &points, &cells, &grid.axes(problem.domain()))?;
+    let (mesh, vertex_of) = repair::mesh(reference, &points, &cells, &grid.axes(cylinder.sides()))?;
     // A misfit shows now, before a long series is read.
-    Boundary::new(&mesh, problem)?;
+    Boundary::new(&mesh, cylinder)?;
     Ok((mesh, vertex_of))
 }
 

@@ -3,9 +3,9 @@
 use heatproof_problems::Point;
 use nalgebra::{Matrix3, Vector3};
 
-use crate::mesh::{Reference, Shape};
+use crate::mesh::{ReferenceCell, Shape};
 
-impl Reference {
+impl ReferenceCell {
     /// Puts a cell's vertices in reference order. The order depends on the cell's form alone, so
     /// that cells that are translates of each other share their geometry.
     pub(crate) fn arrange(self, vertices: &[Point], cell: &mut [u32]) {
@@ -48,8 +48,8 @@ impl Reference {
     }
 
     /// Whether an arranged cell is the affine image of this one, as nearly as `f64` can tell
-    /// at coordinates of the size `reach`.
-    pub(crate) fn is_affine(self, vertices: &[Point], cell: &[u32], reach: Point) -> bool {
+    /// at coordinates of the size `magnitude`.
+    pub(crate) fn is_affine(self, vertices: &[Point], cell: &[u32], magnitude: Point) -> bool {
         let jacobian = self.jacobian(vertices, cell);
         let shortest =
             (0..self.dimension).map(|a| jacobian.column(a).amax()).fold(f64::MAX, f64::min);
@@ -58,7 +58,7 @@ impl Reference {
             let expected = jacobian * Vector3::from(self.vertex(corner));
             (0..self.dimension).all(|i| {
                 let miss = vertices[vertex as usize][i] - origin[i] - expected[i];
-                miss.abs() <= 1e-9 * shortest + 64.0 * f64::EPSILON * reach[i]
+                miss.abs() <= 1e-9 * shortest + 64.0 * f64::EPSILON * magnitude[i]
             })
         })
     }
@@ -66,15 +66,15 @@ impl Reference {
 
 /// What is wrong with an arranged cell, to end a sentence about it.
 pub(super) fn fault(
-    reference: Reference,
+    reference: ReferenceCell,
     vertices: &[Point],
     cell: &[u32],
-    reach: Point,
+    magnitude: Point,
 ) -> Option<&'static str> {
     if (1..cell.len()).any(|n| cell[..n].contains(&cell[n])) {
         return Some("is degenerate: it has the same vertex twice");
     }
-    if !reference.is_affine(vertices, cell, reach) {
+    if !reference.is_affine(vertices, cell, magnitude) {
         return Some(match reference.dimension {
             2 => "is not a parallelogram; such a mesh must be made of triangles",
             _ => "is not a parallelepiped; such a mesh must be made of tetrahedra",

@@ -13,14 +13,17 @@ use crate::mesh::{BoxTree, Entity, Mesh, Patch, around};
 
 type Vector = Vector3<f64>;
 
-pub(super) fn check(mesh: &Mesh, reach: Point) -> Result<(), String> {
-    let facets = mesh.reference().facets();
+pub(super) fn check(mesh: &Mesh, magnitude: Point) -> Result<(), String> {
+    let facets = mesh.reference_cell().facets();
     let checker = Checker {
         mesh,
-        normals: facets.iter().map(|&f| Vector::from(mesh.reference().area_normal(f))).collect(),
+        normals: facets
+            .iter()
+            .map(|&f| Vector::from(mesh.reference_cell().area_normal(f)))
+            .collect(),
         facets,
         // A crack or a hanging node whose coordinates have six digits may gape this wide.
-        widest_crack: 1e-5 * Vector::from(reach).amax(),
+        widest_crack: 1e-5 * Vector::from(magnitude).amax(),
     };
     checker.look_beside(&checker.unshared_facets()?)
 }
@@ -83,7 +86,7 @@ impl Checker<'_> {
             let corners = probe.corners.iter().map(|corner| self.origin(probe.cell) + corner);
             around(corners.map(Point::from))
         }));
-        let whole = mesh.reference().whole();
+        let whole = mesh.reference_cell().whole();
         let clash = (0..mesh.cell_count()).into_par_iter().find_map_first(|cell| {
             let mut clash = None;
             tree.visit(&mesh.bounds(Patch { cell, entity: whole }), &mut |number| {

@@ -6,7 +6,7 @@ mod conformity;
 use heatproof_problems::Point;
 use rayon::prelude::*;
 
-use super::{Mesh, Reference, Shape};
+use super::{Mesh, ReferenceCell, Shape};
 use crate::{Error, Result, limits};
 
 impl Mesh {
@@ -38,7 +38,7 @@ impl Mesh {
         if !(1..=3).contains(&dimension) {
             return refuse(format!("a mesh has 1 to 3 dimensions, not {dimension}"));
         }
-        let reference = Reference { shape, dimension };
+        let reference = ReferenceCell { shape, dimension };
         let (corners, numbers) = (reference.vertex_count(), cells.len());
         if numbers == 0 {
             return refuse("the mesh has no cells".into());
@@ -61,17 +61,18 @@ impl Mesh {
             }
         }
 
-        let reach = std::array::from_fn(|i| vertices.iter().fold(0.0, |r, v| v[i].abs().max(r)));
+        let magnitude =
+            std::array::from_fn(|i| vertices.iter().fold(0.0, |r, v| v[i].abs().max(r)));
         let fault = cells.par_chunks_mut(corners).find_map_first(|cell| {
             reference.arrange(&vertices, cell);
-            let fault = cells::fault(reference, &vertices, cell, reach)?;
+            let fault = cells::fault(reference, &vertices, cell, magnitude)?;
             Some(format!("the cell {} {fault}", places(dimension, &vertices, cell)))
         });
         if let Some(cause) = fault {
             return refuse(cause);
         }
         let mesh = Self::from_parts(reference, vertices, cells);
-        conformity::check(&mesh, reach).map_err(Error::Mesh)?;
+        conformity::check(&mesh, magnitude).map_err(Error::Mesh)?;
         Ok(mesh)
     }
 }

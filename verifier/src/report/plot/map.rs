@@ -8,9 +8,8 @@ use plotters::style::text_anchor::HPos;
 use super::axis::{Axis, Scale};
 use super::canvas::{CHARACTER, Canvas, Layout, Legend, PIXEL, WIDTH};
 use super::{Pen, png};
-use crate::mesh::{Bounds, Patch};
+use crate::mesh::{Bounds, Mesh, Patch, Shape};
 use crate::report::number::brief;
-use crate::{Mesh, Shape};
 
 /// What the colours mean.
 #[derive(Clone, Copy)]

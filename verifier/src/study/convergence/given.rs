@@ -3,7 +3,9 @@
 use heatproof_problems::Case;
 
 use super::{Refine, Resolution, Runs, cell_size};
-use crate::{Error, Observer, Options, Result, Solution, certify, certify_observed};
+use crate::approximation::Solution;
+use crate::study::{Observer, Options, certify, certify_observed};
+use crate::{Error, Result};
 
 /// Sizes within this factor of each other count as the same.
 const SAME: f64 = 1.01;

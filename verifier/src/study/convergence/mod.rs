@@ -8,7 +8,9 @@ use heatproof_problems::{Case, Point};
 use serde::Serialize;
 
 use super::{Observer, Options, Verification};
-use crate::{Error, Result, Shape, Solution};
+use crate::approximation::Solution;
+use crate::mesh::Shape;
+use crate::{Error, Result};
 pub use refinement::{Refine, Refinement};
 use trend::{Control, Sample};
 pub use trend::{Trap, Trend};

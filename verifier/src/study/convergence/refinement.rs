@@ -4,7 +4,10 @@ use heatproof_problems::Case;
 use serde::Serialize;
 
 use super::{Resolution, Runs, box_volume, cell_size};
-use crate::{Discretisation, Error, Observer, Options, Result, Scheme, Shape, verify_observed};
+use crate::approximation::Scheme;
+use crate::mesh::Shape;
+use crate::study::{Discretisation, Observer, Options, verify_observed};
+use crate::{Error, Result};
 
 /// What grows finer from level to level.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]

@@ -3,8 +3,10 @@
 use super::run::{Example, Run, SIZE, SLABS, averaged, case, optimal};
 use super::sheet::{LAST_SLAB, ONE_SLAB, RELATIVE, SQUARES, TIME};
 use super::{Sheet, Sheets, each, group};
+use crate::Result;
+use crate::estimate::MinorantNorm;
+use crate::study::Options;
 use crate::tables::{Curve, Plot};
-use crate::{MinorantNorm, Options, Result};
 
 struct Shared {
     example: Example,

@@ -6,8 +6,9 @@ use std::f64::consts::FRAC_1_PI;
 use super::run::{Example, Run, SIZE, averaged, case, optimal};
 use super::sheet::{LAST_SLAB, ONE_SLAB, SQUARES};
 use super::{Sheet, Sheets, each, group};
+use crate::Result;
+use crate::study::Options;
 use crate::tables::Plot;
-use crate::{Options, Result};
 
 /// The constant of two Dirichlet ends, and the one that heatproof proves.
 const CONSTANTS: [Option<f64>; 2] = [Some(FRAC_1_PI), None];

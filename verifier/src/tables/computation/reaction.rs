@@ -2,9 +2,11 @@
 
 use super::run::{Example, Run, SIZE, case, optimal};
 use super::{Sheet, Sheets, each, group};
+use crate::estimate::Mu;
 use crate::problems::{Field, Point};
+use crate::study::Options;
 use crate::tables::{Axis, Curve, Plot};
-use crate::{Case, Mu, Options, Result};
+use crate::{Case, Result};
 
 const FLUXES: [(&str, usize); 2] = [("linear", 0), ("quadratic", 1)];
 const NOTES: [&str; 2] = [

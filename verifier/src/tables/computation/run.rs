@@ -1,10 +1,12 @@
 //! The paper's approximations and fluxes, and their results as the squares that it prints.
 
+use crate::approximation::{Scheme, Solution};
+use crate::estimate::{Flux, MajorantTerms};
+use crate::forms::ErrorTerms;
+use crate::mesh::{Mesh, Shape};
+use crate::study::{Discretisation, Options, Record, Terms, Verification, certify, solve};
 use crate::tables::Curve;
-use crate::{
-    Case, Discretisation, Error, ErrorTerms, Flux, MajorantTerms, Mesh, Options, Record, Result,
-    Scheme, Shape, Solution, Terms, Verification, certify, solve,
-};
+use crate::{Case, Error, Result};
 
 /// The paper's "40 × 40" counts nodes: this many cells, and as many steps.
 pub(super) const SIZE: usize = 39;

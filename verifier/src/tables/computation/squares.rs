@@ -3,8 +3,10 @@
 use super::run::{Example, Run, averaged, case};
 use super::sheet::SQUARES;
 use super::{Sheet, Sheets, group};
+use crate::Result;
+use crate::approximation::Level;
+use crate::study::{Indicators, Observer, Options, certify_observed};
 use crate::tables::Plot;
-use crate::{Indicators, Level, Observer, Options, Result, certify_observed};
 
 const CELLS: usize = 49;
 const WEAK: &str = "The weak measure is the share of cells on which the bulk markings by the \

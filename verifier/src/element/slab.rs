@@ -1,0 +1,27 @@
+//! A finite element function over one time step.
+
+use super::legendre;
+use crate::algebra::arrays::combine;
+
+/// Σ modes[m] · Lₘ(s), with the orthonormal Legendre polynomials of the fraction s of the step.
+pub(crate) struct Slab {
+    pub step: usize,
+    pub modes: Vec<Vec<f64>>,
+}
+
+impl Slab {
+    /// The function that is linear between two levels.
+    pub fn between(step: usize, start: &[f64], end: &[f64]) -> Self {
+        let levels = || start.iter().zip(end);
+        let slope = 12_f64.sqrt().recip();
+        let mean = levels().map(|(start, end)| 0.5 * (start + end)).collect();
+        Self {
+            step,
+            modes: vec![mean, levels().map(|(start, end)| slope * (end - start)).collect()],
+        }
+    }
+
+    pub fn at(&self, fraction: f64) -> Vec<f64> {
+        combine(&legendre(fraction, self.modes.len()), &self.modes)
+    }
+}

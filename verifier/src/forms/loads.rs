@@ -1,0 +1,90 @@
+//! The right side of the weak form: the integrals of f, g and φ against a Lagrange basis.
+
+use std::sync::Arc;
+
+use crate::Result;
+use crate::element::{Part, Space};
+use crate::model::Data;
+use crate::quadrature::{Basis, Instant, Quadrature};
+
+/// A time, and its weight in each of several sums.
+pub(crate) struct Weighted {
+    pub time: f64,
+    pub weights: Vec<f64>,
+}
+
+impl Weighted {
+    /// The instant's part in the integrals against test functions with these values.
+    pub fn new(instant: &Instant, mut values: Vec<f64>) -> Self {
+        values.iter_mut().for_each(|value| *value *= instant.weight);
+        Self { time: instant.time, weights: values }
+    }
+}
+
+/// The load ∫ fη + ∫ gη on a Lagrange space.
+pub(crate) struct Loads<'a> {
+    data: &'a Data<'a>,
+    pub basis: Basis,
+    faces: Vec<Basis>,
+}
+
+impl<'a> Loads<'a> {
+    pub fn new(data: &'a Data<'a>, space: &Arc<Space>) -> Self {
+        let faces =
+            data.fluxes.iter().map(|(_, flux)| Basis::new(space, &flux.quadrature)).collect();
+        Self { data, basis: Basis::new(space, data.quadrature()), faces }
+    }
+
+    /// ∫ φη.
+    pub fn initial(&self) -> Result<Vec<f64>> {
+        let (initial, space) = (&self.data.initial, &self.basis.space);
+        let (mut moments, start) = ([vec![0.0; space.size]], initial.at(0.0));
+        Basis::new(space, &initial.quadrature).accumulate(&mut moments, |local| {
+            Ok(local.moments_of(Part::Scalar, vec![initial.values(local.index, &start)?]))
+        })?;
+        let [moments] = moments;
+        Ok(moments)
+    }
+
+    /// The load at one time.
+    pub fn at(&self, time: f64) -> Result<Vec<f64>> {
+        let mut load = [vec![0.0; self.basis.space.size]];
+        self.add(&mut load, |_| vec![Weighted { time, weights: vec![1.0] }])?;
+        let [load] = load;
+        Ok(load)
+    }
+
+    /// Adds the load's integrals over a step against functions of the fraction of the step.
+    pub fn add_integrals(
+        &self,
+        loads: &mut [Vec<f64>],
+        step: usize,
+        tests: impl Fn(f64) -> Vec<f64>,
+    ) -> Result<()> {
+        self.add(loads, |quadrature| {
+            quadrature
+                .instants(step)
+                .iter()
+                .map(|instant| Weighted::new(instant, tests(instant.fraction)))
+                .collect()
+        })
+    }
+
+    fn add(
+        &self,
+        loads: &mut [Vec<f64>],
+        times: impl Fn(&Quadrature) -> Vec<Weighted>,
+    ) -> Result<()> {
+        let on_faces = self.faces.iter().zip(self.data.fluxes.iter().map(|(_, flux)| flux));
+        for (basis, sampled) in on_faces.chain([(&self.basis, &self.data.source)]) {
+            let times: Vec<_> = times(&basis.quadrature)
+                .into_iter()
+                .map(|w| (sampled.at(w.time), w.weights))
+                .collect();
+            basis.accumulate(loads, |local| {
+                Ok(local.moments_of(Part::Scalar, sampled.sums(local.index, &times)?))
+            })?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,210 @@
+//! f, A and λ, which share the rule over the cells.
+
+use heatproof_problems::Field;
+
+use super::weights::{Weight, Weights};
+use super::{coefficients, noise, scalar, vary};
+use crate::model::{Accuracy, Demand};
+use crate::quadrature::{Distance, Integrand, Site, TIME, Variation};
+
+/// The least relative change of A that a rule is asked to resolve, as a share of its accuracy.
+const FAINTEST: f64 = 1e-8;
+
+pub(crate) struct Interior<'a> {
+    pub demand: Demand<'a>,
+    /// A remainder that moves u by less than this does not matter.
+    pub negligible: f64,
+}
+
+/// The distances of the fields from the polynomials that a rule integrates exactly, on one leaf.
+///
+/// A rule of n points has n − 1 degrees to give. The residual R_f takes k of them, and the
+/// majorant's weights the other s.
+#[derive(Clone)]
+pub(crate) struct Remainders {
+    /// Of f from degree k, and in space from degree 2n − 1, which bounds its mean on a piece.
+    pub source: Distance,
+    pub source_mean: Distance,
+    /// Of λ from the degree that leaves λv of degree k.
+    pub reaction_factor: Distance,
+    /// Of A, A⁻¹ and λ as the weights of a square.
+    pub diffusion: Distance,
+    pub inverse_diffusion: Distance,
+    pub reaction_weight: Distance,
+    /// The least eigenvalue of A.
+    pub ellipticity: f64,
+    pub reaction: Variation,
+    /// s, in space and in time.
+    spare: [usize; 2],
+    /// Whether f or λ may jump, kink or be singular.
+    pub is_rough: bool,
+}
+
+impl Remainders {
+    /// How far below zero λ may be.
+    pub fn deficit(&self) -> f64 {
+        (-self.reaction.least).max(0.0)
+    }
+
+    /// Whether λ is one number on the whole leaf.
+    pub fn has_constant_reaction(&self) -> bool {
+        self.spare == [0; 2]
+    }
+
+    /// μ²/λ and 1 − μ, for μ = λ/(λ + `shift`).
+    pub fn weights(&self, shift: f64) -> [Weight; 2] {
+        Weights::new(&self.reaction, shift).with(self.spare)
+    }
+
+    /// What Poincaré's inequality on a piece makes of a source of mean zero and unit norm.
+    pub fn oscillation_cost(&self, site: &Site) -> f64 {
+        site.poincare / (2.0 * self.ellipticity).sqrt()
+    }
+}
+
+impl Interior<'_> {
+    pub fn remainders(&self, survey: &[Variation], points: [usize; 2]) -> Remainders {
+        self.remainders_sparing(survey, points, self.spare_degrees(&survey[3], points).0)
+    }
+
+    fn remainders_sparing(
+        &self,
+        survey: &[Variation],
+        points: [usize; 2],
+        spare: [usize; 2],
+    ) -> Remainders {
+        let [source, diffusion, inverse, reaction] = [0, 1, 2, 3].map(|n| &survey[n]);
+        let kept = [0, 1].map(|k| points[k] - 1 - spare[k]);
+        let weight_degrees = self.demand.weight_degrees(points);
+        Remainders {
+            source: source.mean_distance(kept, points[1]),
+            source_mean: source.mean_distance([2 * points[0] - 1, kept[1]], points[1]),
+            reaction_factor: reaction
+                .distance([0, 1].map(|k| kept[k] - self.demand.residual_degrees[k])),
+            diffusion: diffusion.distance(weight_degrees),
+            inverse_diffusion: inverse.distance(weight_degrees),
+            reaction_weight: reaction.distance(weight_degrees),
+            ellipticity: diffusion.least,
+            reaction: reaction.clone(),
+            spare,
+            is_rough: source.is_rough() || reaction.is_rough(),
+        }
+    }
+
+    /// The degrees that the majorant's weights take: what they need, and at most half of those added.
+    /// With them comes what they then miss.
+    fn spare_degrees(&self, reaction: &Variation, points: [usize; 2]) -> ([usize; 2], Distance) {
+        let is_constant = |axis: usize| reaction.is_constant_along(axis);
+        let is_constant = [(0..TIME).all(is_constant), is_constant(TIME)];
+        if is_constant == [true; 2] {
+            return Default::default();
+        }
+        let weights = Weights::new(reaction, self.demand.reaction_shift);
+        let spare = [0, 1].map(|k| {
+            let missed = |spare: usize| {
+                let distance = self.missed_weights(weights.with([spare; 2]), reaction);
+                [distance.in_space(), distance.along[TIME]][k]
+            };
+            let most = if is_constant[k] { 0 } else { (points[k] - self.demand.degrees[k]) / 2 };
+            // Space and time share what is allowed.
+            let allowed = 0.5 * self.demand.accuracy.weight.sqrt();
+            (1..most).find(|&spare| missed(spare) <= allowed).unwrap_or(most)
+        });
+        (spare, self.missed_weights(weights.with(spare), reaction))
+    }
+
+    /// The root of the share by which the weights' remainders raise the majorant. That of 1 − μ
+    /// is added outside the majorant's root, so it is scaled to meet the same allowance.
+    fn missed_weights(&self, [absorbed, kept]: [Weight; 2], reaction: &Variation) -> Distance {
+        let rate = reaction.size + self.demand.reaction_shift;
+        let of_kept = 4.0
+            * self.demand.model.constants.source_cost(reaction.least)
+            * (rate / self.demand.accuracy.weight).sqrt();
+        absorbed.distance.times(rate).map(f64::sqrt).plus(kept.distance.times(of_kept))
+    }
+
+    fn missed_source(&self, own: &Remainders, site: &Site) -> Distance {
+        let cost = self.demand.model.constants.source_cost(own.reaction.least);
+        let mut oscillation = own.source.times(own.oscillation_cost(site));
+        (oscillation.along[TIME], oscillation.total) = (0.0, oscillation.in_space());
+        let (plain, split) =
+            (own.source.times(cost), own.source_mean.times(cost).plus(oscillation));
+        if own.has_constant_reaction() && !own.is_rough && split.total < plain.total {
+            split
+        } else {
+            plain
+        }
+    }
+
+    /// About the error of v that a source causes. Each of three estimates in space is too large for
+    /// some sources, so the least is taken.
+    fn error_from(&self, source: &Variation, [diffusion, reaction]: [f64; 2], site: &Site) -> f64 {
+        let (degree, cost) =
+            (self.demand.degree, self.demand.model.constants.source_cost(reaction));
+        let modes = |from: usize| {
+            from.checked_sub(1).map_or(source.size, |less| source.distance([less, 1]).in_space())
+        };
+        let local = site.cell_poincare / diffusion.sqrt();
+        let estimates = [
+            local * modes(degree - 1),
+            cost * modes(degree),
+            cost * cost
+                * modes(degree + 1)
+                * (reaction.max(0.0) + (degree as f64 / local).powi(2)).sqrt(),
+        ];
+        let rest = source.distance([degree, 1]).along[TIME] + noise(source, &self.demand);
+        estimates.into_iter().fold(f64::INFINITY, f64::min) + cost * rest
+    }
+}
+
+impl Integrand for Interior<'_> {
+    fn varies(&self) -> [bool; 2] {
+        vary(
+            &[Field::Source, Field::Diffusion, Field::Reaction]
+                .map(|field| self.demand.model.field(field)),
+        )
+    }
+
+    fn survey(&self, site: &Site, order: usize) -> Vec<Variation> {
+        let [diffusion, reaction] = coefficients(self.demand.model, site, order);
+        let inverse = diffusion.inverse(diffusion.least);
+        vec![
+            scalar(self.demand.model.field(Field::Source), site, order),
+            diffusion,
+            inverse,
+            reaction,
+        ]
+    }
+
+    fn missed(&self, survey: &[Variation], site: &Site, points: [usize; 2]) -> Vec<Distance> {
+        let (spare, weight) = self.spare_degrees(&survey[3], points);
+        let own = self.remainders_sparing(survey, points, spare);
+        let diffusion =
+            own.diffusion.times(survey[2].size).plus(own.inverse_diffusion.times(survey[1].size));
+        let product = own.reaction_factor.times(
+            self.demand.model.constants.source_cost(own.reaction.least)
+                * self.demand.model.constants.height,
+        );
+
+        vec![self.missed_source(&own, site), diffusion.map(f64::sqrt), product, weight]
+    }
+
+    fn allowed(&self, sample: &[Variation], site: &Site) -> Vec<f64> {
+        let (demand, least) = (&self.demand, [sample[1].least, sample[3].least]);
+        let source = self.error_from(&sample[0], least, site);
+        let product = self.error_from(&sample[3], least, site) * demand.model.constants.height;
+        let relative =
+            |own: &Variation| (own.distance(demand.resolved_degrees()).total / own.size).min(1.0);
+        let diffusion = relative(&sample[1]) + relative(&sample[2]) + FAINTEST;
+        let Accuracy { data, diffusion: of_diffusion, weight } = demand.accuracy;
+        vec![data * source, of_diffusion * diffusion, data * (source + product), weight.sqrt()]
+    }
+
+    fn floor(&self, need: usize) -> f64 {
+        [self.negligible, 0.0, self.negligible, 0.0][need]
+    }
+
+    fn name(&self, need: usize) -> String {
+        [Field::Source, Field::Diffusion, Field::Reaction, Field::Reaction][need].to_string()
+    }
+}

@@ -1,0 +1,57 @@
+//! What the theorems assume of a problem, and whether it is proven.
+
+use heatproof_problems::{Face, Field, Region};
+
+use super::{Boundary, Model};
+use crate::mesh::{Mesh, enclose};
+
+impl Model<'_> {
+    /// The assumptions that do not hold up to the time `end`, for all that is proven.
+    pub fn unproven(&self, mesh: &Mesh, boundary: &Boundary, end: f64) -> Vec<String> {
+        let may_be_negative = self.constants.deficit_cost().is_none();
+        let causes = [
+            self.discontinuity(mesh, boundary, end),
+            may_be_negative.then(|| "`reaction` is not proven to be at least 0".into()),
+            self.given_friedrichs
+                .map(|given| format!("the Friedrichs constant was set to {given} by hand")),
+        ];
+        causes.into_iter().flatten().collect()
+    }
+
+    /// A lifting exists only if u_D is continuous along the boundary and in time.
+    fn discontinuity(&self, mesh: &Mesh, boundary: &Boundary, end: f64) -> Option<String> {
+        let (domain, formula) = (self.cylinder.sides(), self.field(Field::Dirichlet));
+        let may_jump = |space| !formula.is_continuous(&Region { space, time: [0.0, end] });
+        let facets = || boundary.dirichlet.iter().map(|&facet| mesh.bounds_within(facet, domain));
+        let mut faces =
+            (0..domain.len()).flat_map(|axis| [false, true].map(|upper| Face { axis, upper }));
+        let on_a_face = faces.find(|&Face { axis, upper }| {
+            let plane = [domain[axis][usize::from(upper)]; 2];
+            let mut own = facets().filter(|bounds| bounds[axis] == plane).peekable();
+            own.peek().is_some() && may_jump(enclose(own))
+        });
+        let place = on_a_face.map(|face| face.to_string()).or_else(|| {
+            let is_suspect =
+                boundary.inner.iter().any(|&facet| may_jump(mesh.bounds_within(facet, domain)));
+            is_suspect.then(|| "the mesh's boundary inside the box".into())
+        })?;
+        Some(format!("`dirichlet` may jump on {place}: it is not proven to be continuous there"))
+    }
+
+    /// A note, if some fields give no enclosures.
+    pub fn taken_on_trust(&self) -> Option<String> {
+        use Field::{Diffusion, DirichletDerivatives, Flux, Initial, Reaction, Source};
+        let fluxes = self.cylinder.neumann.iter().map(|&face| Flux(face));
+        let fields =
+            [Source, Initial, DirichletDerivatives, Diffusion, Reaction].into_iter().chain(fluxes);
+        let corner = self.cylinder.region().space.map(|side| [side[0]; 2]);
+        let region = Region { space: corner, time: [0.0; 2] };
+        let bare = fields.filter(|&field| self.field(field).enclose(&region, &[], 0).is_none());
+        let names =
+            bare.map(|field| format!("`{field}`")).reduce(|all, name| format!("{all}, {name}"))?;
+        Some(format!(
+            "there are no enclosures of {names}, so the guarantee rests on what each formula says of \
+         itself: where it varies, and the size and the jumps in its `Roughness`"
+        ))
+    }
+}

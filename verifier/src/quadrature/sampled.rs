@@ -1,0 +1,165 @@
+//! A formula at the points of a quadrature, with its stage in space done once.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use heatproof_problems::{Formula, Point, Region, Stage};
+
+use super::{Audit, Instant, Leaf, Quadrature, place};
+use crate::algebra::Scratch;
+use crate::algebra::arrays::{add, dot};
+use crate::element::legendre;
+use crate::{Error, Result, parallel};
+
+pub(crate) struct Sampled<'a> {
+    pub formula: &'a dyn Formula,
+    pub quadrature: Arc<Quadrature>,
+    /// That of the rule, with what could not be enclosed on it.
+    pub audit: Audit,
+    pub(super) name: String,
+    stages: Vec<Stage>,
+    /// Whether it divides by zero, or the like, anywhere. If not, only an overflow is left, and
+    /// that shows in the results.
+    may_be_singular: bool,
+    /// The leaves on which some components are unbounded. Their remainders hold for any values.
+    pub(super) poles: Vec<Leaf<Range<usize>>>,
+}
+
+/// A time, with the formula's stage for it.
+pub(crate) struct Timed {
+    time: f64,
+    stage: Stage,
+}
+
+/// An instant of a slab, with the value there of each of its modes.
+pub(crate) struct Moment {
+    pub instant: Instant,
+    pub timed: Timed,
+    pub modes: Vec<f64>,
+}
+
+impl<'a> Sampled<'a> {
+    pub fn new(
+        name: impl ToString,
+        formula: &'a dyn Formula,
+        quadrature: &Arc<Quadrature>,
+    ) -> Self {
+        let stages = parallel::map(&quadrature.batches, |batch| {
+            formula.stage_space(&quadrature.points_of(batch))
+        });
+        let (mesh, times) = (&quadrature.mesh, &quadrature.times);
+        let whole = Region { space: mesh.extent(), time: [times[0], times[times.len() - 1]] };
+        let may_be_singular = formula.roughness(&whole).singularities > 0;
+        Self {
+            may_be_singular,
+            poles: Vec::new(),
+            audit: quadrature.audit.clone(),
+            formula,
+            quadrature: quadrature.clone(),
+            name: name.to_string(),
+            stages,
+        }
+    }
+
+    pub fn at(&self, time: f64) -> Timed {
+        Timed { time, stage: self.formula.stage_time(time) }
+    }
+
+    /// The instants of a step, for functions of `modes` modes.
+    pub fn moments(&self, step: usize, modes: usize) -> Vec<Moment> {
+        let moment = |instant: Instant| Moment {
+            instant,
+            timed: self.at(instant.time),
+            modes: legendre(instant.fraction, modes),
+        };
+        self.quadrature.instants(step).into_iter().map(moment).collect()
+    }
+
+    /// The values on a batch, component by component.
+    pub fn set_values(&self, values: &mut [f64], batch: usize, timed: &Timed) -> Result<()> {
+        self.formula.combine(&self.stages[batch], &timed.stage, values);
+        if !self.may_be_singular || dot(values, values).is_finite() {
+            return Ok(());
+        }
+        // The slower pointwise form takes limits at removable singularities.
+        let points = self.quadrature.points_of(&self.quadrature.batches[batch]);
+        let pieces = &self.quadrature.batches[batch].pieces;
+        let mut found = self.formula.evaluate(&points, timed.time);
+        for (entry, value) in found.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
+            if self.is_at_pole(
+                entry / points.len(),
+                pieces[entry % pieces.len()] as usize,
+                timed.time,
+            ) {
+                *value = 0.0;
+            }
+        }
+        let dimension = self.quadrature.mesh.dimension();
+        values.copy_from_slice(&finite(&self.name, found, &points, timed.time, dimension)?);
+        Ok(())
+    }
+
+    fn is_at_pole(&self, component: usize, piece: usize, time: f64) -> bool {
+        self.poles.iter().any(|Leaf { site, pieces, proven: components, .. }| {
+            let [start, end] = site.region.time;
+            components.contains(&component)
+                && pieces.contains(&piece)
+                && start <= time
+                && time <= end
+        })
+    }
+
+    pub fn values(&self, batch: usize, timed: &Timed) -> Result<Scratch> {
+        let points = self.quadrature.batches[batch].weights.len();
+        let mut values = Scratch::stale(self.formula.components() * points);
+        self.set_values(&mut values, batch, timed)?;
+        Ok(values)
+    }
+
+    /// Several weighted sums on a batch of the values at some times.
+    pub fn sums(&self, batch: usize, times: &[(Timed, Vec<f64>)]) -> Result<Vec<Scratch>> {
+        let (first, weights) = (self.values(batch, &times[0].0)?, &times[0].1);
+        if times.len() == 1 && weights[..] == [1.0] {
+            return Ok(vec![first]);
+        }
+        let first = [first];
+        let mut sums: Vec<Scratch> =
+            weights.iter().map(|&weight| Scratch::sum(&[weight], &first)).collect();
+        for (timed, weights) in &times[1..] {
+            let values = self.values(batch, timed)?;
+            sums.iter_mut().zip(weights).for_each(|(sum, &weight)| add(sum, weight, &values));
+        }
+        Ok(sums)
+    }
+}
+
+/// The values at some points, or the place where one is not finite.
+pub(crate) fn values_at(
+    name: &(impl ToString + ?Sized),
+    formula: &dyn Formula,
+    points: &[Point],
+    time: f64,
+    dimension: usize,
+) -> Result<Vec<f64>> {
+    if points.is_empty() {
+        return Ok(Vec::new());
+    }
+    finite(name, formula.evaluate(points, time), points, time, dimension)
+}
+
+/// A field's `values` at `points`, unless one is not finite.
+pub(crate) fn finite(
+    name: &(impl ToString + ?Sized),
+    values: Vec<f64>,
+    points: &[Point],
+    time: f64,
+    dimension: usize,
+) -> Result<Vec<f64>> {
+    match values.iter().position(|value| !value.is_finite()) {
+        None => Ok(values),
+        Some(entry) => {
+            let place = place(&points[entry % points.len()][..dimension], time);
+            Err(Error::NotFinite { field: name.to_string(), place })
+        }
+    }
+}
