@@ -32,10 +32,13 @@ mod forms;
 #[doc(hidden)]
 pub mod internals;
 mod limits;
+mod measure;
+mod memory;
 mod mesh;
 mod model;
 mod parallel;
 mod quadrature;
+mod reference;
 pub mod report;
 mod solve;
 mod study;
@@ -43,18 +46,19 @@ pub mod tables;
 
 pub use approximation::{Level, Scheme, Solution};
 pub use error::{Error, Result};
-pub use estimate::{Bracket, Flux, MajorantTerms, MinorantNorm, Mu, Reconstruction};
+pub use estimate::{Flux, MajorantTerms, MinorantNorm, Mu, Reconstruction};
 pub use exchange::{ReadOptions, VtuSeries, check_writable, write_whole};
 pub use forms::ErrorTerms;
 pub use heatproof_problems::{self as problems, Case, CaseError};
 pub use mesh::{Mesh, Shape};
-pub use study::{Assessment, Claim, Estimator, Score, assess, assess_flux};
+pub use study::{Assessment, Bracket, Claim, Estimator, Score, assess, assess_flux};
 pub use study::{
     Convergence, Refine, Refinement, Resolution, Sequence, Trap, Trend, converge, converge_observed,
 };
 pub use study::{
-    Discretisation, Indicators, Indices, Observer, Options, Phase, Record, Setting, Terms, Timings,
-    Verification, certify, certify_observed, certify_problem, mark, solve, verify, verify_observed,
+    Discretisation, Indicators, Indices, Observer, Options, Phase, Record, Reference, Setting,
+    Terms, Timings, Verification, certify, certify_observed, certify_problem, mark, solve, verify,
+    verify_observed,
 };
 
 #[cfg(doctest)]

@@ -45,8 +45,8 @@ impl Scratch {
     }
 
     /// Σ weights[m] · vectors[m]
-    pub fn sum(weights: &[f64], vectors: &[Self]) -> Self {
-        let mut sum = Self::stale(vectors[0].len());
+    pub fn sum(weights: &[f64], vectors: &[impl AsRef<[f64]>]) -> Self {
+        let mut sum = Self::stale(vectors[0].as_ref().len());
         write_sum(&mut sum, Write::Set, 1.0, weights, vectors);
         sum
     }

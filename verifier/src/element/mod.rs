@@ -14,7 +14,7 @@ use heatproof_problems::Point;
 use nalgebra::DMatrix;
 
 use crate::mesh::{Geometry, ReferenceCell};
-pub(crate) use legendre::{legendre, legendre_derivative};
+pub(crate) use legendre::{legendre, legendre_derivative, write_legendre};
 pub(crate) use slab::Slab;
 pub(crate) use space::Space;
 

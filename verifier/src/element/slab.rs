@@ -4,6 +4,7 @@ use super::legendre;
 use crate::algebra::arrays::combine;
 
 /// Σ modes[m] · Lₘ(s), with the orthonormal Legendre polynomials of the fraction s of the step.
+#[derive(Clone)]
 pub(crate) struct Slab {
     pub step: usize,
     pub modes: Vec<Vec<f64>>,

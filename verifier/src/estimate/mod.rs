@@ -1,25 +1,19 @@
-//! The bounds, and the norm that they bound. Nothing here but [`TrueError`] is given u.
+//! The paper's two bounds. [`majorant`] and [`minorant`] are the theorems' formulas. [`upper`] and
+//! [`lower`] choose what those leave free, and compute their terms. Nothing here is given u.
 
-mod bracket;
-mod cellwise;
 mod flux;
 mod lifting;
+mod lower;
 mod majorant;
 mod minorant;
-mod remainders;
-mod residuals;
 mod rounding;
 mod split;
-mod true_error;
+mod upper;
 
-pub use bracket::Bracket;
-pub(crate) use bracket::{Enclosure, Goal, bracket};
 pub use flux::{Flux, Reconstruction};
-pub use majorant::MajorantTerms;
-pub(crate) use majorant::{Majorant, Tuning};
-pub use minorant::MinorantNorm;
-pub(crate) use minorant::{Lower, minorant};
-pub(crate) use residuals::Detail;
+pub use lower::MinorantNorm;
+pub(crate) use lower::{Lower, lower_bounds};
 pub(crate) use rounding::{Rounding, UNDERFLOW};
 pub use split::Mu;
-pub(crate) use true_error::TrueError;
+pub use upper::MajorantTerms;
+pub(crate) use upper::{Detail, Guide, Progress, Tuning, UpperBound};

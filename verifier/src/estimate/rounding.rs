@@ -1,10 +1,16 @@
 //! What a computed bound is widened by, for rounding.
 
 use crate::element::Space;
-use crate::model::Data;
+use crate::model::Model;
 
 /// A smaller norm may be lost whole, since its square underflows.
 pub(crate) const UNDERFLOW: f64 = 1e-140;
+
+/// The rounding that is allowed for in a nodal value, and in a coordinate or a matrix.
+const OF_VALUES: f64 = 16.0 * f64::EPSILON;
+const OF_POINTS: f64 = 4.0 * f64::EPSILON;
+/// An error within so many times the allowance is noise.
+const NOISE: f64 = 256.0;
 
 pub(crate) struct Rounding {
     /// The size of u, which counts where v is far smaller.
@@ -17,13 +23,12 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
-    pub fn new(data: &Data, space: &Space) -> Self {
-        let [diffusion, reaction] = data.constants().largest_coefficients;
+    pub fn new(model: &Model, space: &Space) -> Self {
+        let [diffusion, reaction] = model.constants.largest_coefficients;
         let steepness = space.element.degree.pow(2) as f64 / space.mesh.finest_scale();
-        let rounding_at_end = 16.0 * f64::EPSILON * space.mesh.volume().sqrt();
+        let rounding_at_end = OF_VALUES * space.mesh.volume().sqrt();
         // Data is evaluated at rounded points, which shows on a small box far from the origin.
-        let lengths = data
-            .model()
+        let lengths = model
             .cylinder
             .sides()
             .iter()
@@ -31,14 +36,14 @@ impl Rounding {
         let (offset, shortest) = lengths.fold((0.0, f64::MAX), |(most, least), (far, length)| {
             ((far / length).max(most), length.min(least))
         });
-        let of_points = 0.25 * rounding_at_end * offset;
+        let of_points = OF_POINTS / OF_VALUES * rounding_at_end * offset;
         Self {
-            least_height: data.constants().height,
+            least_height: model.constants.height,
             rounding_rate: rounding_at_end * (diffusion * steepness.powi(2) + reaction).sqrt()
                 + of_points * (diffusion / shortest.powi(2) + reaction).sqrt(),
             rounding_at_end: rounding_at_end + of_points,
-            source_rate: 0.25 * rounding_at_end * diffusion * steepness.powi(2)
-                / data.constants().least_rate().sqrt(),
+            source_rate: OF_POINTS / OF_VALUES * rounding_at_end * diffusion * steepness.powi(2)
+                / model.constants.least_rate().sqrt(),
         }
     }
 
@@ -51,7 +56,7 @@ impl Rounding {
 
     /// The error below which no bound or index has a meaning.
     pub fn noise(&self, time: f64, height: f64) -> f64 {
-        256.0 * self.of(time, height)
+        NOISE * self.of(time, height)
     }
 
     /// What rounding in the assembled (A∇v, ∇η) may add to the minorant. It acts as a source,

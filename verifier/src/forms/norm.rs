@@ -4,14 +4,16 @@
 //! [e]² = ∫ (2 − δ)‖∇e‖²_A + (2 − 1/γ)‖√λ e‖² dt + ‖e(T)‖².
 //! ```
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
 use crate::Result;
 use crate::algebra::Scratch;
-use crate::algebra::arrays::add_all;
-use crate::element::{Part, Slab, legendre};
-use crate::model::Medium;
-use crate::quadrature::{Basis, Instant, Sampled, sum_by_cell};
+use crate::algebra::arrays::{add, add_all};
+use crate::element::{Part, Slab, Space, legendre};
+use crate::model::{Data, Medium};
+use crate::quadrature::{Basis, Batch, Local, Sampled, Timed, sum_by_cell};
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Norm {
@@ -51,18 +53,64 @@ pub struct ErrorTerms {
 impl ErrorTerms {
     /// The terms over this span and the one after it.
     pub(crate) fn followed_by(&self, next: &Self) -> Self {
+        Self { final_squared: next.final_squared, ..self.plus(next) }
+    }
+
+    /// The terms over two parts of Ω.
+    pub(crate) fn plus(&self, other: &Self) -> Self {
         Self {
-            gradient_squared: self.gradient_squared + next.gradient_squared,
-            reaction_squared: self.reaction_squared + next.reaction_squared,
-            value_squared: self.value_squared + next.value_squared,
-            final_squared: next.final_squared,
+            gradient_squared: self.gradient_squared + other.gradient_squared,
+            reaction_squared: self.reaction_squared + other.reaction_squared,
+            value_squared: self.value_squared + other.value_squared,
+            final_squared: self.final_squared + other.final_squared,
         }
     }
+
+    /// Adds an instant with its weight. `error` has e and then its slopes at the points of a batch.
+    /// `density` takes in |∇e|²_A + λe² at each point.
+    pub(crate) fn add(
+        &mut self,
+        medium: &Medium,
+        index: usize,
+        (time, weight): (f64, f64),
+        error: &[f64],
+        density: Option<&mut [f64]>,
+    ) -> Result<()> {
+        let batch = &medium.quadrature.batches[index];
+        let (e, slope) =
+            (&error[..batch.weights.len()], |i: usize| &error[(1 + i) * batch.weights.len()..]);
+        let (diffusion, reaction) = (medium.diffusion(index), medium.reaction(index, time)?);
+        self.gradient_squared += weight * diffusion.integrate_square(batch, slope);
+        self.reaction_squared += weight * reaction.dot(&batch.weights, e, e);
+        self.value_squared += weight * batch.integrate_square(e);
+        if let Some(density) = density {
+            diffusion.add_square(density, weight, slope);
+            reaction.add_product(density, weight, e, e);
+        }
+        Ok(())
+    }
+
+    /// Takes in e at the end of the span.
+    pub(crate) fn end_with(&mut self, batch: &Batch, error: &[f64]) {
+        self.final_squared = batch.integrate_square(error);
+    }
+}
+
+/// ‖φ − v(0)‖² on each cell.
+pub(crate) fn initial_errors(data: &Data, space: &Arc<Space>, level: &[f64]) -> Result<Vec<f64>> {
+    let (initial, start) = (&data.initial, data.initial.at(0.0));
+    let squares = Basis::new(space, &initial.quadrature).map(|local| {
+        let mut error = initial.values(local.index, &start)?;
+        add(&mut error, -1.0, &local.values(Part::Scalar, &local.gather(level)));
+        error.iter_mut().for_each(|error| *error *= *error);
+        Ok(local.integrate_cells(&error))
+    })?;
+    Ok(sum_by_cell(space.mesh.cell_count(), squares.concat()))
 }
 
 /// The terms of a finite element function on its slab, or of its distance from `exact`. With
 /// `by_cell`, also each cell's ∫ ‖∇e‖²_A + ‖√λ e‖² dt.
-pub(crate) fn measure(
+pub(crate) fn of_slab(
     basis: &Basis,
     medium: &Medium,
     exact: Option<&Sampled>,
@@ -76,49 +124,46 @@ pub(crate) fn measure(
     let instants = quadrature.instants(slab.step);
     let inner: Vec<_> = instants.iter().map(|instant| at(instant.time, instant.fraction)).collect();
     let end = at(quadrature.times[slab.step + 1], 1.0);
-
     let batches = basis.map(|local| {
         let (coefficients, n) = (local.gather_all(&slab.modes), local.len());
         let parts: Vec<_> = Part::all(mesh.dimension())
             .map(|part| local.values_of_all(part, &coefficients))
             .collect();
-        // e, then the components of its gradient.
         let mut error = Scratch::stale(parts.len() * n);
-        let set = |error: &mut [f64],
-                   (exact, modes): &(Option<(&Sampled, _)>, Vec<f64>),
-                   parts: &[Vec<Scratch>]| {
-            match exact {
-                Some((exact, timed)) => exact.set_values(error, local.index, timed)?,
-                None => error.fill(0.0),
-            }
-            error
-                .chunks_mut(n)
-                .zip(parts)
-                .for_each(|(error, part)| add_all(error, -1.0, modes, part));
-            Result::<()>::Ok(())
-        };
-        let (mut terms, mut density) = ([0.0; 4], by_cell.then(|| local.zeros()));
-        for (&Instant { time, weight, .. }, moment) in instants.iter().zip(&inner) {
-            set(&mut error, moment, &parts)?;
-            let (e, slope) = (&error[..n], |axis: usize| &error[(1 + axis) * n..]);
-            let (diffusion, reaction) =
-                (medium.diffusion(local.index), medium.reaction(local.index, time)?);
-            terms[0] += weight * diffusion.integrate_square(local, slope);
-            terms[1] += weight * reaction.dot(&local.batch.weights, e, e);
-            terms[2] += weight * local.integrate_square(e);
-            if let Some(density) = &mut density {
-                diffusion.add_square(density, weight, slope);
-                reaction.add_product(density, weight, e, e);
-            }
+        let (mut terms, mut density) = (ErrorTerms::default(), by_cell.then(|| local.zeros()));
+        for (instant, time) in instants.iter().zip(&inner) {
+            set_error(&mut error, local, time, &parts)?;
+            terms.add(
+                medium,
+                local.index,
+                (instant.time, instant.weight),
+                &error,
+                density.as_deref_mut(),
+            )?;
         }
-        set(&mut error, &end, &parts[..1])?;
-        terms[3] = local.integrate_square(&error[..n]);
+        set_error(&mut error, local, &end, &parts[..1])?;
+        terms.end_with(&local, &error[..n]);
         Ok((terms, density.map(|density| local.integrate_cells(&density))))
     })?;
-    let [gradient_squared, reaction_squared, value_squared, final_squared] =
-        std::array::from_fn(|k| batches.iter().map(|(terms, _)| terms[k]).sum());
-    let cells = by_cell.then(|| {
-        sum_by_cell(mesh.cell_count(), batches.into_iter().filter_map(|(_, cells)| cells).flatten())
-    });
-    Ok((ErrorTerms { gradient_squared, reaction_squared, value_squared, final_squared }, cells))
+    let terms = batches.iter().fold(ErrorTerms::default(), |sum, (terms, _)| sum.plus(terms));
+    let cells = batches.into_iter().filter_map(|(_, cells)| cells).flatten();
+    Ok((terms, by_cell.then(|| sum_by_cell(mesh.cell_count(), cells))))
+}
+
+/// Sets u − v and its slopes, from u at a time and from the values there of the modes of v's parts.
+fn set_error(
+    error: &mut [f64],
+    local: Local,
+    (exact, modes): &(Option<(&Sampled, Timed)>, Vec<f64>),
+    parts: &[Vec<Scratch>],
+) -> Result<()> {
+    match exact {
+        Some((exact, timed)) => exact.set_values(error, local.index, timed)?,
+        None => error.fill(0.0),
+    }
+    error
+        .chunks_mut(local.len())
+        .zip(parts)
+        .for_each(|(error, part)| add_all(error, -1.0, modes, part));
+    Ok(())
 }

@@ -17,9 +17,23 @@ pub(crate) struct Geometry {
     pub scale: f64,
     /// C_K, with ‖η − its mean‖ ≤ C_K‖∇η‖ on the cell.
     pub poincare: f64,
+    /// The least height of the cell, to within a small factor.
+    pub thickness: f64,
 }
 
 impl Geometry {
+    fn new(reference: ReferenceCell, jacobian: Matrix3<f64>) -> Self {
+        let inverse = jacobian.try_inverse().unwrap_or_else(|| Matrix3::repeat(f64::NAN));
+        let own = (reference.dimension, reference.dimension);
+        Self {
+            jacobian,
+            inverse,
+            scale: jacobian.determinant().abs(),
+            poincare: width(reference, &jacobian) / PI,
+            thickness: inverse.view((0, 0), own).amax().recip(),
+        }
+    }
+
     pub fn push(&self, vector: Point) -> Point {
         (self.jacobian * Vector3::from(vector)).into()
     }
@@ -83,12 +97,7 @@ pub(super) fn classify(
                 ((jacobian[n] / quanta[n % 3]).round() + 0.0).to_bits().rotate_left(32)
             });
             *numbers.entry(key).or_insert_with(|| {
-                geometries.push(Geometry {
-                    jacobian,
-                    inverse: jacobian.try_inverse().unwrap_or_else(|| Matrix3::repeat(f64::NAN)),
-                    scale: jacobian.determinant().abs(),
-                    poincare: width(reference, &jacobian) / PI,
-                });
+                geometries.push(Geometry::new(reference, jacobian));
                 geometries.len() as u32 - 1
             })
         })

@@ -1,8 +1,10 @@
 //! Conforming meshes of one affine cell shape, in 1D, 2D and 3D.
 
 mod bisection;
+mod clipping;
 mod faces;
 mod geometry;
+mod overlay;
 mod reference_cell;
 mod refinement;
 mod search;
@@ -17,6 +19,7 @@ use rustc_hash::FxHashMap;
 pub(crate) use bisection::{Bounds, Cluster, around, bisect, diameter, enclose};
 pub(crate) use faces::slack;
 pub(crate) use geometry::Geometry;
+pub(crate) use overlay::{Layer, Overlay};
 pub use reference_cell::Shape;
 pub(crate) use reference_cell::{Entity, ReferenceCell};
 pub(crate) use search::BoxTree;
@@ -117,9 +120,7 @@ impl Mesh {
 
     /// The least height of a cell, to within a small factor.
     pub(crate) fn finest_scale(&self) -> f64 {
-        let d = self.dimension();
-        let steepest = self.geometries.iter().map(|g| g.inverse.view((0, 0), (d, d)).amax());
-        1.0 / steepest.fold(0.0, f64::max)
+        self.geometries.iter().map(|geometry| geometry.thickness).fold(f64::INFINITY, f64::min)
     }
 
     /// Where a point of the reference cell lies in `cell`. It goes by the cell's own vertices,
@@ -151,6 +152,10 @@ impl Mesh {
 
     pub(crate) fn bounds(&self, patch: Patch) -> Bounds {
         around(self.points_of(patch))
+    }
+
+    pub(crate) fn cell_bounds(&self, cell: usize) -> Bounds {
+        self.bounds(Patch { cell, entity: self.reference.whole() })
     }
 
     /// The least box around the mesh.

@@ -36,12 +36,9 @@ impl Mesh {
             .map(|n| std::array::from_fn(|axis| lines.get(axis).map_or(0.0, |l| l[index(n, axis)])))
             .collect();
 
-        let corners: &[usize] = match (shape, dimension) {
-            (Shape::Simplex, 2) => &[0, 1, 3, 0, 2, 3],
-            (Shape::Simplex, 3) => {
-                &[0, 1, 3, 7, 0, 1, 5, 7, 0, 2, 3, 7, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 6, 7]
-            }
-            _ => &[0, 1, 2, 3, 4, 5, 6, 7][..1 << dimension],
+        let corners = match shape {
+            Shape::Simplex => simplices_of_cube(dimension),
+            Shape::Box => &[0, 1, 2, 3, 4, 5, 6, 7][..1 << dimension],
         };
         let offset = |corner: usize| (0..3).map(|a| (corner >> a & 1) * strides[a]).sum::<usize>();
         let cells = (0..total)
@@ -49,6 +46,15 @@ impl Mesh {
             .flat_map(|first| corners.iter().map(move |&corner| (first + offset(corner)) as u32))
             .collect();
         Ok(Self::from_parts(ReferenceCell { shape, dimension }, vertices, cells))
+    }
+}
+
+/// The corners of the simplices around a cube's main diagonal, one simplex after another.
+pub(super) fn simplices_of_cube(dimension: usize) -> &'static [usize] {
+    match dimension {
+        1 => &[0, 1],
+        2 => &[0, 1, 3, 0, 2, 3],
+        _ => &[0, 1, 3, 7, 0, 1, 5, 7, 0, 2, 3, 7, 0, 2, 6, 7, 0, 4, 5, 7, 0, 4, 6, 7],
     }
 }
 

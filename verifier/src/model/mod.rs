@@ -18,9 +18,12 @@ pub(crate) use boundary::Boundary;
 pub(crate) use constants::Constants;
 pub(crate) use cylinder::Cylinder;
 pub(crate) use data::{
-    Accuracy, Data, Demand, Dirichlet, Disturbance, Exact, Medium, Portion, Remainders, Tangential,
-    Tensor, Weight,
+    Accuracy, Data, Demand, Dirichlet, Disturbance, Exact, LEAST_EFFORT, Medium, Portion,
+    Remainders, Tangential, Tensor, Weight, WeightedRule,
 };
+
+/// The shift of λ in the majorant's weights, as a share of the least rate of diffusion: in 1D, where points are cheap, and above.
+const SHIFTS: [f64; 2] = [1e-4, 0.1];
 
 pub(crate) struct Model<'a> {
     problem: &'a dyn Problem,
@@ -49,6 +52,17 @@ impl<'a> Model<'a> {
     /// A proven upper bound of λ on a region.
     pub fn max_reaction(&self, region: &Region) -> f64 {
         self.problem.max_reaction(region)
+    }
+
+    /// The least s in the majorant's weight 1/(λ + s). The smaller it is, the sharper μ̂, and the
+    /// finer the rule where λ rises from zero.
+    pub fn reaction_shift(&self) -> f64 {
+        let reaction = self.field(Field::Reaction);
+        if !(reaction.varies_in_space() || reaction.varies_in_time()) {
+            return 0.0;
+        }
+        SHIFTS[usize::from(self.cylinder.dimension() > 1)]
+            * self.constants.weighted_friedrichs().powi(-2)
     }
 
     /// The problem as it was given, to hand on to a user's own code.

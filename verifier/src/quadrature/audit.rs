@@ -1,4 +1,6 @@
-//! What a reader must be told of the rules behind a bound.
+//! What the rules behind a bound found of their data.
+
+use super::Seam;
 
 /// A rule that misses more than so many times what it should has not resolved its integrand.
 const UNRESOLVED: f64 = 30.0;
@@ -9,6 +11,7 @@ pub(crate) struct Audit {
     pub caveats: Vec<String>,
     /// The fields whose remainders are large. The bounds pay for those, and hold.
     pub unresolved: Vec<String>,
+    pub seams: Vec<Seam>,
 }
 
 impl Audit {
@@ -22,5 +25,6 @@ impl Audit {
     pub fn merge(&mut self, other: &Self) {
         self.caveats.extend_from_slice(&other.caveats);
         self.unresolved.extend_from_slice(&other.unresolved);
+        self.seams.extend_from_slice(&other.seams);
     }
 }

@@ -3,13 +3,14 @@
 //! All cells of a batch share the reference tables, so evaluating a function on a batch is one
 //! matrix product, and taking moments is its transpose.
 
+use std::ops::Deref;
 use std::sync::Arc;
 
 use faer::MatRef;
 use nalgebra::DMatrix;
 
 use super::{Batch, Quadrature};
-use crate::algebra::arrays::{dot, multiply, vectorised};
+use crate::algebra::arrays::multiply;
 use crate::algebra::products::{Write, view, write_product};
 use crate::algebra::{Factor, Scratch, Selection};
 use crate::element::{Part, Space};
@@ -98,6 +99,14 @@ pub(crate) struct Local<'a> {
     pub batch: &'a Batch,
     tables: &'a [DMatrix<f64>],
     layout: &'a Layout,
+}
+
+impl Deref for Local<'_> {
+    type Target = Batch;
+
+    fn deref(&self) -> &Batch {
+        self.batch
+    }
 }
 
 impl Local<'_> {
@@ -193,31 +202,6 @@ impl Local<'_> {
             }
             write = Write::Add;
         }
-    }
-
-    pub fn integrate(&self, values: &[f64]) -> f64 {
-        dot(&self.batch.weights, values)
-    }
-
-    pub fn integrate_square(&self, values: &[f64]) -> f64 {
-        Factor::ONE.dot(&self.batch.weights, values, values)
-    }
-
-    /// The integral over each cell.
-    pub fn cell_integrals(&self, values: &[f64]) -> Scratch {
-        let mut sums = Scratch::zeros(self.batch.cells.len());
-        vectorised! {
-            let sums = &mut sums[..];
-            for (weights, values) in self.batch.weights.chunks(sums.len()).zip(values.chunks(sums.len())) {
-                sums.iter_mut().zip(weights).zip(values).for_each(|((sum, w), value)| *sum += w * value);
-            }
-        }
-        sums
-    }
-
-    /// Each cell with its integral.
-    pub fn integrate_cells(&self, values: &[f64]) -> Vec<(usize, f64)> {
-        self.batch.cells.iter().copied().zip(self.cell_integrals(values).iter().copied()).collect()
     }
 }
 

@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::Domain;
 use super::piece::Piece;
+use crate::algebra::arrays::{dot, vectorised};
+use crate::algebra::{Factor, Scratch};
 use crate::mesh::{Entity, Mesh, Patch, ReferenceCell};
 
 /// About so many points make a batch: enough to vectorise, few enough to stay in the cache.
@@ -30,6 +32,31 @@ pub(crate) struct Batch {
 }
 
 impl Batch {
+    pub fn integrate(&self, values: &[f64]) -> f64 {
+        dot(&self.weights, values)
+    }
+
+    pub fn integrate_square(&self, values: &[f64]) -> f64 {
+        Factor::ONE.dot(&self.weights, values, values)
+    }
+
+    /// The integral over each cell.
+    pub fn cell_integrals(&self, values: &[f64]) -> Scratch {
+        let mut sums = Scratch::zeros(self.cells.len());
+        vectorised! {
+            let sums = &mut sums[..];
+            for (weights, values) in self.weights.chunks(sums.len()).zip(values.chunks(sums.len())) {
+                sums.iter_mut().zip(weights).zip(values).for_each(|((sum, w), value)| *sum += w * value);
+            }
+        }
+        sums
+    }
+
+    /// Each cell with its integral.
+    pub fn integrate_cells(&self, values: &[f64]) -> Vec<(usize, f64)> {
+        self.cells.iter().copied().zip(self.cell_integrals(values).iter().copied()).collect()
+    }
+
     /// Where some points of the reference cell lie in the batch's cells.
     pub fn place(&self, mesh: &Mesh, points: &[Point]) -> Vec<Point> {
         let mut placed = Vec::with_capacity(points.len() * self.cells.len());

@@ -3,6 +3,9 @@
 use std::num::NonZeroUsize;
 
 use gauss_quad::{FiniteAboveNegOneF64, GaussJacobi};
+use nalgebra::{DMatrix, DVector};
+
+use crate::element::legendre;
 
 /// The nodes and weights of the `count`-point rule for the weight s^`power`, nodes rising.
 pub(crate) fn gauss(count: usize, power: usize) -> Vec<(f64, f64)> {
@@ -22,4 +25,23 @@ pub(crate) fn gauss(count: usize, power: usize) -> Vec<(f64, f64)> {
     }
     rule.sort_by(|a, b| a.0.total_cmp(&b.0));
     rule
+}
+
+/// The L² norm on [0, 1] of the product of s − sᵢ over the Gauss points: (n!)²/((2n)!·√(2n + 1)).
+pub(crate) fn nodal_norm(count: usize) -> f64 {
+    (1..=count).map(|k| k as f64 / (count + k) as f64).product::<f64>()
+        / ((2 * count + 1) as f64).sqrt()
+}
+
+/// Entry (n, m) is mode m of Lₙ on a part of [0, 1], for the first `count` Legendre polynomials.
+pub(crate) fn restriction([start, end]: [f64; 2], count: usize) -> DMatrix<f64> {
+    let term = |(s, weight): (f64, f64)| {
+        let [outer, inner] =
+            [start + s * (end - start), s].map(|x| DVector::from(legendre(x, count)));
+        weight * outer * inner.transpose()
+    };
+    // A polynomial has no mode above its degree, and a constant stays exactly what it is.
+    let mut matrix = gauss(count, 0).into_iter().map(term).sum::<DMatrix<f64>>().lower_triangle();
+    matrix[(0, 0)] = 1.0;
+    matrix
 }

@@ -16,6 +16,7 @@ mod outline;
 mod partition;
 mod piece;
 mod sampled;
+mod seams;
 mod site;
 mod splitting;
 mod trial;
@@ -33,12 +34,13 @@ use adaptation::Adaptation;
 pub(crate) use audit::Audit;
 pub(crate) use basis::{Basis, Local, sum_by_cell};
 pub(crate) use batch::{Batch, Rule};
-pub(crate) use gauss::gauss;
+pub(crate) use gauss::{gauss, nodal_norm, restriction};
 pub(crate) use integrand::Integrand;
 pub(crate) use leaf::{Leaf, Squares};
 use partition::Partition;
 use piece::Piece;
-pub(crate) use sampled::{Moment, Sampled, finite, values_at};
+pub(crate) use sampled::{Moment, Sampled, Timed, finite, values_at};
+pub(crate) use seams::Seam;
 pub(crate) use site::Site;
 pub(crate) use variation::{Distance, TIME, Variation, times};
 
@@ -147,7 +149,8 @@ impl Quadrature {
             let pieces = ranges[leaf.part.0].clone();
             Leaf { site: leaf.site, pieces, spans: first..last, proven: leaf.survey }
         });
-        let leaves = leaves.collect();
+        let leaves: Vec<_> = leaves.collect();
+        rule.audit.seams = seams::seams(domain, &leaves);
         Ok((Arc::new(rule), leaves))
     }
 

@@ -6,19 +6,41 @@ use heatproof_problems::Field;
 use rustc_hash::FxHashMap;
 
 use super::Sampled;
-use super::{Leaf, Squares, Variation};
+use super::{Leaf, Quadrature, Squares, Variation};
 use crate::{Result, parallel};
 
 type Leaves = [Leaf<Vec<Variation>>];
 
-impl Sampled<'_> {
-    /// Voids the guarantee unless entry `entry` of every leaf's survey is bounded.
-    pub fn require_bounded(&mut self, leaves: &mut Leaves, entry: usize, field: Field) {
-        self.require(leaves, entry, false, &format!("`{field}` is not proven to be bounded"));
+impl Quadrature {
+    /// A caveat, unless entry `entry` of every leaf's survey is bounded.
+    pub fn require_bounded(
+        &self,
+        leaves: &mut Leaves,
+        entry: usize,
+        field: Field,
+    ) -> Option<String> {
+        self.require(leaves, entry, false, &format!("`{field}` is not proven to be bounded"))
     }
 
-    /// The same for data, whose mean square will do. Each part is an entry of the survey, with the
-    /// components that make it.
+    fn require(
+        &self,
+        leaves: &mut Leaves,
+        entry: usize,
+        is_data: bool,
+        cause: &str,
+    ) -> Option<String> {
+        let mut place = None;
+        for leaf in leaves.iter_mut().filter(|leaf| !leaf.proven[entry].is_enclosed(is_data)) {
+            place.get_or_insert_with(|| self.middle_of(&leaf.site.region));
+            leaf.proven[entry].waive();
+        }
+        place.map(|place| format!("{cause} near {place}"))
+    }
+}
+
+impl Sampled<'_> {
+    /// Voids the guarantee unless data has a mean square on every leaf. Each part is an entry of the
+    /// survey, with the components that make it.
     pub fn require_square_integrable(
         &mut self,
         leaves: &mut Leaves,
@@ -33,7 +55,7 @@ impl Sampled<'_> {
                 |own: &Variation| own.is_unbounded() || (is_derivative && own.radius.is_infinite());
             let poles = leaves.iter().filter(|leaf| has_pole(&leaf.proven[*entry]));
             self.poles.extend(poles.map(|leaf| leaf.with(components.clone())));
-            self.require(leaves, *entry, true, &cause);
+            self.audit.caveats.extend(self.quadrature.require(leaves, *entry, true, &cause));
         }
         parts
             .iter()
@@ -62,15 +84,6 @@ impl Sampled<'_> {
             }
         }
         Ok(())
-    }
-
-    fn require(&mut self, leaves: &mut Leaves, entry: usize, is_data: bool, cause: &str) {
-        let mut place = None;
-        for leaf in leaves.iter_mut().filter(|leaf| !leaf.proven[entry].is_enclosed(is_data)) {
-            place.get_or_insert_with(|| self.quadrature.middle_of(&leaf.site.region));
-            leaf.proven[entry].waive();
-        }
-        self.audit.caveats.extend(place.map(|place| format!("{cause} near {place}")));
     }
 
     fn squares(&self, step: usize, components: &Range<usize>) -> Result<Squares> {

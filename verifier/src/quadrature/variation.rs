@@ -5,7 +5,7 @@
 
 use heatproof_problems::{Enclosure, Formula};
 
-use super::Site;
+use super::{Site, nodal_norm};
 
 /// The axes of a piece are 0 to 2, and this one is time.
 pub(crate) const TIME: usize = 3;
@@ -230,10 +230,4 @@ impl Variation {
         let most = if self.is_unbounded() { self.root_mean_square } else { self.radius };
         Distance { along, total: along.iter().sum() }.map(|part| part.min(most))
     }
-}
-
-/// The L² norm on [0, 1] of the product of s − sᵢ over the Gauss points: (n!)²/((2n)!·√(2n + 1)).
-fn nodal_norm(count: usize) -> f64 {
-    (1..=count).map(|k| k as f64 / (count + k) as f64).product::<f64>()
-        / ((2 * count + 1) as f64).sqrt()
 }

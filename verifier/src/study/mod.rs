@@ -1,7 +1,10 @@
 //! Studies: they join a case, an approximation and the estimates into one result.
 
+mod bracket;
 mod convergence;
 mod indicators;
+mod kept;
+mod levels;
 mod observer;
 mod options;
 mod regression;
@@ -16,19 +19,25 @@ use std::time::Instant;
 use crate::approximation::Solution;
 use crate::element::Space;
 use crate::mesh::{Mesh, divide};
-use crate::model::Model;
+use crate::model::{Cylinder, Model};
+use crate::reference::Rounds;
 use crate::{Error, Result};
 use heatproof_problems::{Case, Problem};
 
+pub use bracket::Bracket;
 pub use convergence::{
     Convergence, Refine, Refinement, Resolution, Sequence, Trap, Trend, converge, converge_observed,
 };
 pub use indicators::{Indicators, mark};
+pub use kept::Reference;
 pub use observer::{Observer, Phase};
 pub use options::{Discretisation, Options};
 pub use regression::{Assessment, Claim, Estimator, Score, assess, assess_flux};
 use run::{Origin, Run, Subject};
 pub use verification::{Indices, Record, Setting, Terms, Timings, Verification};
+
+/// A solution may last this share longer than its case, as rounding makes it.
+const OVERRUN: f64 = 1e-12;
 
 /// Solves a case, and bounds the error of the solution.
 ///
@@ -52,7 +61,7 @@ pub fn verify_observed(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
-    own_run(case, discretisation, options)?.verify(observer)
+    Reference::new(case, options).verify_observed(discretisation, observer)
 }
 
 /// Solves a case, and keeps every level.
@@ -81,7 +90,7 @@ pub fn certify_observed(
     options: &Options,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
-    certify_subject(case.into(), solution, options, observer)
+    Reference::new(case, options).certify_observed(solution, observer)
 }
 
 /// [`certify`] for a [`Problem`] of your own.
@@ -98,7 +107,7 @@ pub fn certify_problem(
     options: &Options,
 ) -> Result<Verification> {
     let subject = Subject { name: "problem", problem, exact: None };
-    let mut result = certify_subject(subject, solution, options, &mut ())?;
+    let mut result = certify_subject(subject, solution, options, &mut None, &mut ())?;
     result.notes.extend(Model::new(problem, None).taken_on_trust());
     Ok(result)
 }
@@ -107,11 +116,13 @@ fn certify_subject(
     subject: Subject,
     solution: &Solution,
     options: &Options,
+    kept: &mut Option<Rounds>,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
-    let (times, final_time) = (solution.times.clone(), subject.problem.final_time());
+    let cylinder = Cylinder::of(subject.problem);
+    let (times, final_time) = (solution.times.clone(), cylinder.final_time);
     let (first, last) = (times[0], times[times.len() - 1]);
-    if first != 0.0 || last > final_time * (1.0 + 1e-12) {
+    if first != 0.0 || last > final_time * (1.0 + OVERRUN) {
         let cause = format!(
             "the solution runs from t = {first} to {last}, but must start at 0 and end by {final_time}"
         );
@@ -119,22 +130,25 @@ fn certify_subject(
     }
     options.check(times.len() - 1)?;
     let (space, origin) = (solution.space.clone(), Origin::Given(solution));
-    let mut result =
-        Run { subject, options, space, times, origin, started: Instant::now() }.verify(observer)?;
-    result.notes.extend(partial_cover(solution.mesh(), subject.problem));
+    let mut result = Run { subject, options, space, times, origin, started: Instant::now() }
+        .verify(kept, observer)?;
+    result.notes.extend(partial_cover(solution.mesh(), &cylinder));
     result.notes.extend(solution.moves.notes());
     Ok(result)
 }
 
 /// A note, if the mesh leaves out a part of the box. Boundary nodes are easily forgotten.
-fn partial_cover(mesh: &Mesh, problem: &dyn Problem) -> Option<String> {
-    let whole: f64 = problem.domain().iter().map(|[lower, upper]| upper - lower).product();
-    let percent = 100.0 * mesh.volume() / whole;
-    (percent < 100.0 - 1e-6).then(|| {
+fn partial_cover(mesh: &Mesh, cylinder: &Cylinder) -> Option<String> {
+    // A share that is less than 1 by rounding alone is left out, and none is rounded up to 100%.
+    let share = (mesh.volume() / cylinder.volume()) as f32;
+    let percent = match (1e4 * share).floor() / 100.0 {
+        0.0 => format!("{:.0e}", 100.0 * share),
+        percent => percent.to_string(),
+    };
+    (share < 1.0).then(|| {
         format!(
-            "the mesh covers only {}% of the case's box, so the figures are for that part, with \
-             the case's Dirichlet data on all of its boundary",
-            (percent * 100.0 + 1e-5).floor() / 100.0
+            "the mesh covers only {percent}% of the case's box, so the figures are for that part, \
+             with the case's Dirichlet data on all of its boundary"
         )
     })
 }
@@ -144,13 +158,13 @@ fn own_run<'a>(
     discretisation: &Discretisation,
     options: &'a Options,
 ) -> Result<Run<'a>> {
-    let (started, problem) = (Instant::now(), case.problem());
-    let (cells, steps) = discretisation.sizes(problem.dimension());
-    discretisation.check(problem.dimension())?;
+    let (started, cylinder) = (Instant::now(), Cylinder::of(case.problem()));
+    let (cells, steps) = discretisation.sizes(cylinder.dimension());
+    discretisation.check(cylinder.dimension())?;
     options.check(steps)?;
-    let mesh = Arc::new(Mesh::structured(problem.domain(), cells, discretisation.shape)?);
+    let mesh = Arc::new(cylinder.mesh(cells, discretisation.shape)?);
     let (space, times) =
-        (Space::lagrange(&mesh, discretisation.degree), divide([0.0, problem.final_time()], steps));
+        (Space::lagrange(&mesh, discretisation.degree), divide([0.0, cylinder.final_time], steps));
     Ok(Run {
         subject: case.into(),
         options,

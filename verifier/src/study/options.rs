@@ -6,6 +6,7 @@ use crate::approximation::Scheme;
 use crate::estimate::{Flux, MinorantNorm, Mu};
 use crate::forms::Norm;
 use crate::mesh::Shape;
+use crate::model::LEAST_EFFORT;
 use crate::{Error, Result, limits};
 
 /// The mesh, the steps and the method that make v.
@@ -128,6 +129,16 @@ impl Options {
 
     pub(super) fn norm(&self) -> Norm {
         Norm { delta: self.delta, gamma: self.gamma }
+    }
+
+    /// The budget, in operations.
+    pub(super) fn work(&self) -> f64 {
+        1e9 * self.budget
+    }
+
+    /// The share of a rule's budget of pieces that a jump along a curve may take.
+    pub(super) fn effort(&self) -> f64 {
+        (self.budget / Self::default().budget).sqrt().clamp(LEAST_EFFORT, 1.0)
     }
 
     pub(super) fn check(&self, steps: usize) -> Result<()> {

@@ -3,23 +3,34 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use heatproof_problems::{Case, Field, Formula, Problem};
+use heatproof_problems::{Case, Formula, Problem};
 
-use super::stream::{Levels, Stream, Streamed, timed};
+use super::bracket::{Bracketing, Enclosure};
+use super::levels::Levels;
+use super::stream::{Stream, Streamed, timed};
 use super::verdict::Findings;
 use super::{Observer, Options, Phase, Setting, Verification};
 use crate::approximation::{Scheme, Solution, Stepper};
 use crate::element::Space;
-use crate::estimate::{
-    Goal, Majorant, Mu, Rounding, TrueError, Tuning, UNDERFLOW, bracket, minorant,
-};
-use crate::model::{Accuracy, Boundary, Constants, Data, Demand, Model};
+use crate::estimate::{Lower, Mu, Rounding, Tuning, UNDERFLOW, UpperBound, lower_bounds};
+use crate::measure::{Measure, TrueError};
+use crate::model::{Accuracy, Boundary, Data, Demand, Model};
+use crate::quadrature::Audit;
+use crate::reference::Rounds;
 use crate::{Error, Result, limits};
 
 /// The squares of a smaller solution underflow.
 const SMALLEST: f64 = 1e20 * UNDERFLOW;
-/// However small the budget, so much is left for the corners of a box that data jumps on.
-const LEAST_EFFORT: f64 = 0.02;
+/// The rules miss at most this share of v's error in 1D, where points are cheap, and above.
+const LOOSEST: [f64; 2] = [1e-5, 1e-4];
+/// Nor more than this share of the tolerance.
+const OF_TOLERANCE: f64 = 0.01;
+/// A 1D space of fewer nodes is cheap to factorise on.
+const FEW_NODES: usize = 2000;
+/// The flux is fitted again when its weights move by this factor: where that is cheap, and elsewhere.
+const REFIT_FACTORS: [f64; 2] = [1.05, 3.0];
+/// About the best β of a v of degree 1.
+const FIRST_BETA: f64 = 0.05;
 
 /// The problem, with its name and its exact solution if it has them.
 #[derive(Clone, Copy)]
@@ -64,126 +75,175 @@ impl Run<'_> {
         })
     }
 
-    pub fn verify(&self, observer: &mut dyn Observer) -> Result<Verification> {
-        let (options, norm) = (self.options, self.options.norm());
-        let keep_levels =
-            matches!(self.origin, Origin::Own { .. }) && (options.minorant || options.bracket);
-        if keep_levels {
+    /// The bracket goes on from the reference that is `kept`, and leaves its own there.
+    pub fn verify(
+        &self,
+        kept: &mut Option<Rounds>,
+        observer: &mut dyn Observer,
+    ) -> Result<Verification> {
+        if self.keeps_levels() {
             self.check_storage()?;
         }
         self.with_data(|data| {
-            let (majorant, (levels, true_error)) = rayon::join(
-                || options.majorant.then(|| Majorant::new(data, &self.space, 1, self.tuning())),
-                || {
-                    let true_error = || {
-                        self.subject.exact.map(|exact| {
-                            TrueError::new(data.demand, exact, &self.space, &self.times)
-                        })
-                    };
-                    rayon::join(|| self.levels(data), true_error)
-                },
-            );
-            let (levels, majorant, true_error) =
-                (levels?, majorant.transpose()?, true_error.transpose()?);
-            let mut audit = majorant.as_ref().map(Majorant::audit).unwrap_or_default();
-            let rounding = Rounding::new(data, &self.space);
-            let setup = self.started.elapsed().as_secs_f64();
-
-            let (space, times) = (&self.space, self.times.as_slice());
-            let indicator_slab = options.indicator_slab.unwrap_or(times.len() - 1);
-            let stream = Stream {
-                space,
-                times,
-                levels,
-                true_error: true_error.as_ref(),
-                majorant,
-                rounding: &rounding,
-                norm,
-                indicator_slab,
-                keep_levels,
+            let mut of_bracket = 0.0;
+            let (bracketing, measure) =
+                timed(&mut of_bracket, || self.bracketing(data, kept, observer))?.unzip();
+            let mut streamed = self.stream(data, measure, observer)?;
+            self.check_size(data, &streamed)?;
+            let own = self.solution(std::mem::take(&mut streamed.levels));
+            let stored = match self.origin {
+                Origin::Given(given) => Some(given),
+                Origin::Own { .. } => self.keeps_levels().then_some(&own),
             };
-            let Streamed { history, indicators, levels, height, remainder, mut timings } =
-                stream.run(observer)?;
-            // The samples of u's size may miss a pulse, which the remainders or the majorant then show.
-            let shown = history.last().and_then(|record| record.majorant).unwrap_or(0.0)
-                + data.defects[times.len() - 2];
-            if (f64::MIN_POSITIVE..SMALLEST).contains(&height.max(data.constants().height))
-                && shown < SMALLEST
-            {
-                return Err(Error::Precision(
-                    "the solution is so small that its squared norms underflow",
-                ));
-            }
-            let true_error_audit = true_error.map(|true_error| true_error.audit().clone());
-
-            let own = self.solution(levels);
-            let solution = if let Origin::Given(given) = self.origin { given } else { &own };
-            let lower = timed(&mut timings.minorant, || {
-                let progress = |done, total| observer.progress(Phase::Minorant, done, total);
-                options
-                    .minorant
-                    .then(|| minorant(data, solution, norm, options.minorant_norm, progress))
-                    .transpose()
+            let lower =
+                timed(&mut streamed.timings.minorant, || self.lower(data, stored, observer))?;
+            streamed.timings.setup -= of_bracket;
+            let enclosure = timed(&mut of_bracket, || {
+                self.enclose(data, bracketing, &mut streamed, stored, observer)
             })?;
-            let (lower, lower_audit) = lower.unwrap_or_default();
-            let enclosure = timed(&mut timings.bracket, || {
-                let goal =
-                    Goal { norm, tolerance: options.tolerance, budget: 1e9 * options.budget };
-                let progress = |done, total| observer.progress(Phase::Bracket, done, total);
-                options.bracket.then(|| bracket(data, solution, goal, progress)).transpose()
-            })?;
-            (timings.setup, timings.total) = (setup, self.started.elapsed().as_secs_f64());
-
-            audit.merge(&lower_audit);
-            if options.majorant || options.minorant || options.bracket {
-                audit.caveats.extend(data.model().unproven(
-                    data.mesh(),
-                    data.boundary,
-                    times[times.len() - 1],
-                ));
-            }
-            let noise = rounding.noise(times[times.len() - 1], height);
-            let findings = Findings {
-                history,
-                indicators,
-                lower,
-                enclosure,
-                audit,
-                remainder: remainder.max(data.defects[times.len() - 2]),
-                true_error_audit,
-                noise,
-                timings,
-            };
-            findings.verdict(self.subject.name, self.setting(data), options)
+            streamed.timings.bracket += of_bracket;
+            self.findings(data, streamed, lower, enclosure).verdict(
+                self.subject.name,
+                self.setting(data),
+                self.options,
+            )
         })
+    }
+
+    /// The reference for this v, and the measure against it.
+    fn bracketing<'a>(
+        &'a self,
+        data: &Data<'a>,
+        kept: &'a mut Option<Rounds>,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<(Bracketing<'a>, Measure<'a>)>> {
+        if !self.options.bracket {
+            return Ok(None);
+        }
+        let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
+        let (domain, v) = ((data.model(), data.boundary), (&self.space, &self.times[..]));
+        let bracketing = Bracketing::new(domain, self.options, v, kept, report)?;
+        let measure = bracketing.measure()?;
+        Ok(Some((bracketing, measure)))
+    }
+
+    fn stream<'a>(
+        &'a self,
+        data: &'a Data<'a>,
+        measure: Option<Measure<'a>>,
+        observer: &mut dyn Observer,
+    ) -> Result<Streamed> {
+        let (space, times) = (&self.space, &self.times[..]);
+        let upper =
+            || self.options.majorant.then(|| UpperBound::new(data, space, 1, self.tuning()));
+        let true_error =
+            || self.subject.exact.map(|exact| TrueError::new(data.demand, exact, space, times));
+        let (upper, (levels, true_error)) =
+            rayon::join(upper, || rayon::join(|| self.levels(data), true_error));
+        let stream = Stream {
+            space,
+            times,
+            levels: levels?,
+            upper: upper.transpose()?,
+            true_error: true_error.transpose()?,
+            measure,
+            rounding: Rounding::new(data.model(), space),
+            norm: self.options.norm(),
+            indicator_slab: self.options.indicator_slab.unwrap_or(times.len() - 1),
+            keep_levels: self.keeps_levels(),
+        };
+        stream.run(self.started, observer)
+    }
+
+    /// Refuses a solution whose norms are lost. The samples of u's size may miss a pulse, which
+    /// the remainders or the majorant then show.
+    fn check_size(&self, data: &Data, streamed: &Streamed) -> Result<()> {
+        let majorant = streamed.history.last().and_then(|record| record.majorant);
+        let shown = majorant.unwrap_or(0.0) + data.defects[self.times.len() - 2];
+        let height = streamed.height.max(data.constants().height);
+        if (f64::MIN_POSITIVE..SMALLEST).contains(&height) && shown < SMALLEST {
+            return Err(Error::Precision(
+                "the solution is so small that its squared norms underflow",
+            ));
+        }
+        Ok(())
+    }
+
+    fn lower(
+        &self,
+        data: &Data,
+        stored: Option<&Solution>,
+        observer: &mut dyn Observer,
+    ) -> Result<(Vec<Lower>, Audit)> {
+        let Some(solution) = stored.filter(|_| self.options.minorant) else {
+            return Ok(Default::default());
+        };
+        let progress = |done, total| observer.progress(Phase::Minorant, done, total);
+        lower_bounds(data, solution, self.options.norm(), self.options.minorant_norm, progress)
+    }
+
+    fn enclose(
+        &self,
+        data: &Data,
+        bracketing: Option<Bracketing>,
+        streamed: &mut Streamed,
+        stored: Option<&Solution>,
+        observer: &mut dyn Observer,
+    ) -> Result<Option<Enclosure>> {
+        let Some((bracketing, first)) = bracketing.zip(streamed.measured.take()) else {
+            return Ok(None);
+        };
+        let replay = |measure: &mut Measure| {
+            let levels =
+                stored.map_or_else(|| self.levels(data), |stored| Ok(Levels::Stored(stored)));
+            levels?.for_each_slab(self.times.len() - 1, |slab| measure.add(slab))
+        };
+        let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
+        bracketing.conclude(first, streamed.height, replay, report).map(Some)
+    }
+
+    fn findings(
+        &self,
+        data: &Data,
+        streamed: Streamed,
+        (lower, of_lower): (Vec<Lower>, Audit),
+        enclosure: Option<Enclosure>,
+    ) -> Findings {
+        let Streamed { history, indicators, mut audit, true_error_audit, mut timings, .. } =
+            streamed;
+        let (options, steps) = (self.options, self.times.len() - 1);
+        audit.merge(&of_lower);
+        if options.majorant || options.minorant || options.bracket {
+            audit.caveats.extend(data.model().unproven(
+                data.mesh(),
+                data.boundary,
+                self.times[steps],
+            ));
+        }
+        timings.total = self.started.elapsed().as_secs_f64();
+        let remainder = streamed.remainder.max(data.defects[steps - 1]);
+        let noise = streamed.noise;
+        Findings {
+            history,
+            indicators,
+            lower,
+            enclosure,
+            audit,
+            remainder,
+            true_error_audit,
+            noise,
+            timings,
+        }
     }
 
     /// Runs `work` on the case's data, within the thread pool so that its many short parallel
     /// passes need no hand-over.
     fn with_data<T: Send>(&self, work: impl FnOnce(&Data) -> Result<T> + Send) -> Result<T> {
         rayon::scope(|_| {
-            let (problem, mesh, degree) =
-                (self.subject.problem, &self.space.mesh, self.space.element.degree);
-            let model = Model::new(problem, self.options.friedrichs);
+            let (model, mesh) =
+                (Model::new(self.subject.problem, self.options.friedrichs), &self.space.mesh);
             let boundary = Boundary::new(mesh, &model.cylinder)?;
-            // In 1D points are cheap, and a finer rule narrows the margins.
-            let loosest = if mesh.dimension() == 1 { 1e-5 } else { 1e-4 };
-            let accuracy = (0.01 * self.options.tolerance).min(loosest);
-            // The minorant's η has one degree more than v, and the optimal flux has too.
-            let flux_degrees = self.tuning().flux_degrees;
-            let demand = Demand {
-                model: &model,
-                negligible: 0.0,
-                degree,
-                residual_degrees: [degree, 1],
-                degrees: [degree.max(flux_degrees[0]) + 1, flux_degrees[1].max(2)],
-                reaction_shift: self.reaction_shift(&model.constants),
-                accuracy: Accuracy::of_approximation(accuracy),
-                effort: (self.options.budget / Options::default().budget)
-                    .sqrt()
-                    .clamp(LEAST_EFFORT, 1.0),
-            };
-            let data = Data::new(demand, mesh, &boundary, &self.times)?;
+            let data = Data::new(self.demand(&model), mesh, &boundary, &self.times)?;
             // Data that has no bound overflows at any scale.
             work(&data).map_err(|error| match (error, data.audit.caveats.first()) {
                 (Error::Precision(_), Some(cause)) => {
@@ -194,24 +254,30 @@ impl Run<'_> {
         })
     }
 
-    /// The smaller the shift, the sharper μ̂, and the finer the rule where λ rises from zero.
-    fn reaction_shift(&self, constants: &Constants) -> f64 {
-        let reaction = self.subject.problem.field(Field::Reaction);
-        if self.options.mu == Mu::One || !(reaction.varies_in_space() || reaction.varies_in_time())
-        {
-            return 0.0;
+    fn demand<'a>(&self, model: &'a Model<'a>) -> Demand<'a> {
+        let (degree, flux_degrees) = (self.space.element.degree, self.tuning().flux_degrees);
+        let loosest = LOOSEST[usize::from(self.space.mesh.dimension() > 1)];
+        Demand {
+            model,
+            degree,
+            residual_degrees: [degree, 1],
+            // The minorant's η has one degree more than v, and the optimal flux has too.
+            degrees: [degree.max(flux_degrees[0]) + 1, flux_degrees[1].max(2)],
+            reaction_shift: if self.options.mu == Mu::One { 0.0 } else { model.reaction_shift() },
+            accuracy: Accuracy::of_approximation(
+                (OF_TOLERANCE * self.options.tolerance).min(loosest),
+            ),
+            negligible: 0.0,
+            effort: self.options.effort(),
         }
-        constants.weighted_friedrichs().powi(-2)
-            * if self.space.mesh.dimension() == 1 { 1e-4 } else { 0.1 }
     }
 
     fn tuning(&self) -> Tuning {
         let Options { mu, flux, flux_order, flux_time_degree, .. } = self.options.clone();
         let flux_degrees = [flux_order.unwrap_or(self.space.element.degree), flux_time_degree];
-        // Where a factorisation is cheap, the flux is fitted closely.
-        let refit_factor =
-            if self.space.mesh.dimension() == 1 && self.space.size < 2000 { 1.05 } else { 3.0 };
-        Tuning { norm: self.options.norm(), mu, flux, flux_degrees, refit_factor, beta: 0.05 }
+        let is_cheap = self.space.mesh.dimension() == 1 && self.space.size < FEW_NODES;
+        let refit_factor = REFIT_FACTORS[usize::from(!is_cheap)];
+        Tuning { norm: self.options.norm(), mu, flux, flux_degrees, refit_factor, beta: FIRST_BETA }
     }
 
     fn levels<'a>(&'a self, data: &'a Data<'a>) -> Result<Levels<'a>> {
@@ -221,6 +287,11 @@ impl Run<'_> {
             }
             Origin::Given(solution) => Levels::Stored(solution),
         })
+    }
+
+    /// The minorant needs all levels at once.
+    fn keeps_levels(&self) -> bool {
+        matches!(self.origin, Origin::Own { .. }) && self.options.minorant
     }
 
     fn check_storage(&self) -> Result<()> {

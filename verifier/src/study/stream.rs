@@ -4,43 +4,25 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::levels::Levels;
 use super::{Indicators, Observer, Phase, Record, Terms, Timings};
 use crate::Result;
 use crate::algebra::arrays::largest;
-use crate::approximation::{Level, Solution, Stepper};
+use crate::approximation::Level;
 use crate::element::{Slab, Space};
-use crate::estimate::{Detail, Majorant, Rounding, TrueError};
-use crate::forms::Norm;
-
-/// Where the levels of v come from.
-pub(super) enum Levels<'a> {
-    Made(Stepper<'a>),
-    Stored(&'a Solution),
-}
-
-impl Levels<'_> {
-    pub fn first(&self) -> Result<Vec<f64>> {
-        match self {
-            Self::Made(stepper) => stepper.first(),
-            Self::Stored(solution) => Ok(solution.levels[0].clone()),
-        }
-    }
-
-    pub fn next(&mut self, step: usize, start: &[f64]) -> Result<Vec<f64>> {
-        match self {
-            Self::Made(stepper) => stepper.next(step, start),
-            Self::Stored(solution) => Ok(solution.levels[step + 1].clone()),
-        }
-    }
-}
+use crate::estimate::{Detail, Progress, Rounding, UpperBound};
+use crate::forms::{ErrorTerms, Norm};
+use crate::measure::{Measure, Measured, TrueError};
+use crate::quadrature::Audit;
 
 pub(super) struct Stream<'a> {
     pub space: &'a Arc<Space>,
     pub times: &'a [f64],
     pub levels: Levels<'a>,
-    pub true_error: Option<&'a TrueError<'a>>,
-    pub majorant: Option<Majorant<'a>>,
-    pub rounding: &'a Rounding,
+    pub true_error: Option<TrueError<'a>>,
+    pub upper: Option<UpperBound<'a>>,
+    pub measure: Option<Measure<'a>>,
+    pub rounding: Rounding,
     pub norm: Norm,
     pub indicator_slab: usize,
     pub keep_levels: bool,
@@ -51,89 +33,134 @@ pub(super) struct Streamed {
     pub history: Vec<Record>,
     pub indicators: Option<Indicators>,
     pub levels: Vec<Vec<f64>>,
-    /// The largest nodal value.
+    pub measured: Option<Measured>,
+    /// The largest nodal value, and the error below which that leaves only rounding.
     pub height: f64,
-    /// What the remainders of the rules add to the last majorant.
+    pub noise: f64,
+    /// Of the majorant's rules, and what their remainders add to the last majorant.
+    pub audit: Audit,
     pub remainder: f64,
+    pub true_error_audit: Option<Audit>,
     pub timings: Timings,
 }
 
+/// What one slab gave, and the level after its end.
+struct Outcome {
+    bound: Option<Progress>,
+    error: Option<(ErrorTerms, Option<Vec<f64>>)>,
+    next: Option<Vec<f64>>,
+}
+
 impl Stream<'_> {
-    pub fn run(mut self, observer: &mut dyn Observer) -> Result<Streamed> {
+    /// The time since `started` counts as set-up.
+    pub fn run(mut self, started: Instant, observer: &mut dyn Observer) -> Result<Streamed> {
         let (space, times, steps) = (self.space, self.times, self.times.len() - 1);
-        let (mut out, started) = (Streamed::default(), Instant::now());
+        let mut out = Streamed::default();
+        out.timings.setup = started.elapsed().as_secs_f64();
         let mut start = self.levels.first()?;
         let mut end = timed(&mut out.timings.solve, || self.levels.next(0, &start))?;
         out.height = largest(&start);
         observer.level(Level { space, time: times[0], values: &start }, None)?;
         for step in 0..steps {
-            let (slab, time) = (Slab::between(step, &start, &end), times[step + 1]);
             let by_cell = step + 1 == self.indicator_slab || observer.wants_indicators();
-            let detail = if by_cell { Detail::Indicators } else { Detail::None };
-            let Timings { solve, error, majorant, .. } = &mut out.timings;
-            let (bound, (next, measured)) = rayon::join(
-                || timed(majorant, || self.majorant.as_mut().map(|own| own.add(&slab, detail))),
-                || {
-                    let next = timed(solve, || {
-                        (step + 1 < steps).then(|| self.levels.next(step + 1, &end))
-                    });
-                    (next, timed(error, || self.true_error.map(|own| own.measure(&slab, by_cell))))
-                },
-            );
+            let mut outcome =
+                self.estimate(&Slab::between(step, &start, &end), &end, by_cell, &mut out.timings)?;
+            let next = outcome.next.take().unwrap_or_default();
             out.height = out.height.max(largest(&end));
-
-            let mut record = Record { time, ..Record::default() };
-            let (mut error_squared, mut indicator_squared) = (None, None);
-            if let Some(bound) = bound.transpose()? {
-                out.remainder = bound.remainder;
-                record.majorant =
-                    Some(bound.bound + bound.remainder + self.rounding.of(time, out.height));
-                record.upper = record.majorant;
-                record.majorant_terms =
-                    Some(Terms { slab: bound.slab, accumulated: bound.accumulated });
-                indicator_squared = bound.indicators;
-            }
-            if let Some((slab, cells)) = measured.transpose()? {
-                let earlier =
-                    out.history.last().and_then(|record| record.error_terms).unwrap_or_default();
-                let accumulated = earlier.accumulated.followed_by(&slab);
-                (record.error, record.error_terms) =
-                    (Some(self.norm.of(&accumulated)), Some(Terms { slab, accumulated }));
-                error_squared = cells;
-            }
-            out.history.push(record);
-
-            let has_cells = error_squared.is_some() || indicator_squared.is_some();
-            let (span, mesh) = ([times[step], time], space.mesh.clone());
-            let indicators = has_cells.then_some(Indicators {
-                slab: step + 1,
-                span,
-                mesh,
-                error_squared,
-                indicator_squared,
-            });
-            observer.level(
-                Level { space, time, values: &end },
-                indicators.as_ref().filter(|_| observer.wants_indicators()),
-            )?;
+            let indicators = self.record(&mut out, step, outcome);
+            let shown = indicators.as_ref().filter(|_| observer.wants_indicators());
+            observer.level(Level { space, time: times[step + 1], values: &end }, shown)?;
             observer.progress(Phase::Slabs, step + 1, steps);
             if step + 1 == self.indicator_slab {
                 out.indicators = indicators;
             }
-            let passed = std::mem::replace(
-                &mut start,
-                std::mem::replace(&mut end, next.transpose()?.unwrap_or_default()),
-            );
+            let passed = std::mem::replace(&mut start, std::mem::replace(&mut end, next));
             out.levels.extend(self.keep_levels.then_some(passed));
         }
         out.levels.extend(self.keep_levels.then_some(start));
-
-        let Timings { solve, error, majorant, .. } = &mut out.timings;
-        let scale =
-            started.elapsed().as_secs_f64() / (*solve + *error + *majorant).max(f64::MIN_POSITIVE);
-        [solve, error, majorant].into_iter().for_each(|seconds| *seconds *= scale);
+        share_out(&mut out.timings, started);
+        out.noise = self.rounding.noise(times[steps], out.height);
+        out.audit = self.upper.map(|upper| upper.audit()).unwrap_or_default();
+        out.true_error_audit = self.true_error.map(|own| own.audit().clone());
+        out.measured = self.measure.map(Measure::finish);
         Ok(out)
     }
+
+    /// Estimates a slab that ends with the level `end`, and makes the next level meanwhile.
+    fn estimate(
+        &mut self,
+        slab: &Slab,
+        end: &[f64],
+        by_cell: bool,
+        timings: &mut Timings,
+    ) -> Result<Outcome> {
+        let Timings { solve, error, majorant, bracket, .. } = timings;
+        let detail = if by_cell { Detail::Indicators } else { Detail::None };
+        let is_last = slab.step + 2 == self.times.len();
+        let ((bound, measured), (next, error)) = rayon::join(
+            || {
+                let bound =
+                    timed(majorant, || self.upper.as_mut().map(|own| own.add(slab, detail)));
+                (bound, timed(bracket, || self.measure.as_mut().map(|own| own.add(slab))))
+            },
+            || {
+                let next =
+                    timed(solve, || (!is_last).then(|| self.levels.next(slab.step + 1, end)));
+                (
+                    next,
+                    timed(error, || self.true_error.as_ref().map(|own| own.measure(slab, by_cell))),
+                )
+            },
+        );
+        measured.transpose()?;
+        Ok(Outcome {
+            bound: bound.transpose()?,
+            error: error.transpose()?,
+            next: next.transpose()?,
+        })
+    }
+
+    /// Extends the history, and returns the slab's cell-wise values if it has any.
+    fn record(&self, out: &mut Streamed, step: usize, outcome: Outcome) -> Option<Indicators> {
+        let span @ [_, time] = [self.times[step], self.times[step + 1]];
+        let mut record = Record { time, ..Record::default() };
+        let (mut error_squared, mut indicator_squared) = (None, None);
+        if let Some(bound) = outcome.bound {
+            out.remainder = bound.remainder;
+            record.majorant =
+                Some(bound.bound + bound.remainder + self.rounding.of(time, out.height));
+            record.upper = record.majorant;
+            record.majorant_terms =
+                Some(Terms { slab: bound.slab, accumulated: bound.accumulated });
+            indicator_squared = bound.indicators;
+        }
+        if let Some((slab, cells)) = outcome.error {
+            let earlier =
+                out.history.last().and_then(|record| record.error_terms).unwrap_or_default();
+            let accumulated = earlier.accumulated.followed_by(&slab);
+            (record.error, record.error_terms) =
+                (Some(self.norm.of(&accumulated)), Some(Terms { slab, accumulated }));
+            error_squared = cells;
+        }
+        out.history.push(record);
+        let (has_cells, mesh) =
+            (error_squared.is_some() || indicator_squared.is_some(), self.space.mesh.clone());
+        has_cells.then_some(Indicators {
+            slab: step + 1,
+            span,
+            mesh,
+            error_squared,
+            indicator_squared,
+        })
+    }
+}
+
+/// Scales the stages that ran side by side to the time since the set-up.
+fn share_out(timings: &mut Timings, started: Instant) {
+    let Timings { setup, solve, error, majorant, bracket, .. } = timings;
+    let sum = (*solve + *error + *majorant + *bracket).max(f64::MIN_POSITIVE);
+    let scale = (started.elapsed().as_secs_f64() - *setup) / sum;
+    [solve, error, majorant, bracket].into_iter().for_each(|seconds| *seconds *= scale);
 }
 
 /// Adds to `seconds` the time that `work` takes.

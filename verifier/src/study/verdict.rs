@@ -1,7 +1,8 @@
 //! Joins a run's bounds, and says how far they can be trusted.
 
+use super::bracket::Enclosure;
 use super::{Indicators, Indices, Options, Record, Setting, Timings, Verification};
-use crate::estimate::{Enclosure, Lower};
+use crate::estimate::Lower;
 use crate::quadrature::Audit;
 use crate::{Error, Result};
 
@@ -139,7 +140,7 @@ impl Findings {
     /// A note, if data that a rule could not resolve has widened `bound`.
     fn unresolved(&self, bound: f64) -> Option<String> {
         let (audit, remainder) = match &self.enclosure {
-            Some(enclosure) => (&enclosure.audit, enclosure.margin()),
+            Some(enclosure) => (&enclosure.audit, enclosure.remainder),
             None => (&self.audit, self.remainder),
         };
         let cause = audit.unresolved.first().filter(|_| remainder > NOTABLE * bound)?;

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::Indicators;
-use crate::Bracket;
+use super::{Bracket, Indicators};
 use crate::approximation::Scheme;
 use crate::estimate::{MajorantTerms, MinorantNorm, Mu};
 use crate::forms::ErrorTerms;

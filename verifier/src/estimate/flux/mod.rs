@@ -1,19 +1,24 @@
 //! The flux y of Theorem 1. Any y in H(div) gives a true bound; a better one, a sharper bound.
 
-mod nodal;
+mod averaged;
+mod custom;
 mod optimal;
 
 use std::sync::Arc;
 
 use heatproof_problems::{Face, Point, Problem};
 
+use crate::Result;
 use crate::algebra::Scratch;
 use crate::approximation::Level;
+use crate::element::Slab;
 use crate::element::{Part, Space};
 use crate::model::Data;
 use crate::quadrature::{Basis, Local};
-pub(super) use nodal::{Averaging, custom};
-pub(super) use optimal::{Minimiser, Weighting};
+use averaged::Averaging;
+use custom::Custom;
+use optimal::Minimiser;
+pub(super) use optimal::Weighting;
 
 /// How the flux y is made.
 #[derive(Clone, Default)]
@@ -54,6 +59,39 @@ pub trait Reconstruction: Send + Sync {
 
 /// For each mode in time, a Raviart–Thomas function or a Lagrange function for each axis.
 pub(super) type Modes = Vec<Vec<Scratch>>;
+
+/// Makes the flux of each slab.
+pub(super) trait Fluxes: Send + Sync {
+    fn basis(&self) -> &FluxBasis;
+
+    /// y on a slab of v, whose basis is `own`.
+    fn flux(
+        &mut self,
+        data: &Data,
+        own: &Basis,
+        slab: &Slab,
+        weighting: Weighting,
+    ) -> Result<Modes>;
+
+    /// The β that the last flux was fitted to, if it depends on one.
+    fn fitted_beta(&self) -> Option<f64> {
+        None
+    }
+}
+
+/// The fluxes of a function of `space`. Optimal ones have these degrees in space and in time.
+pub(super) fn fluxes(
+    flux: &Flux,
+    data: &Data,
+    space: &Arc<Space>,
+    degrees: [usize; 2],
+) -> Result<Box<dyn Fluxes>> {
+    Ok(match flux {
+        Flux::Optimal => Box::new(Minimiser::new(data, degrees)?),
+        Flux::Averaged => Box::new(Averaging::new(data, space)?),
+        Flux::Custom(reconstruction) => Box::new(Custom::new(data, reconstruction.clone())),
+    })
+}
 
 /// The space of a flux, on the rules of the cells and of each Neumann face.
 pub(super) struct FluxBasis {

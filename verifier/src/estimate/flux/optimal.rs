@@ -9,16 +9,22 @@
 
 use std::sync::OnceLock;
 
-use super::{FluxBasis, Modes, outward};
-use crate::algebra::arrays::add;
+use super::{FluxBasis, Fluxes, Modes, outward};
+use crate::algebra::arrays::{add, largest};
 use crate::algebra::{Factor, Scratch};
-use crate::element::{Part, Slab};
-use crate::estimate::split::Split;
+use crate::element::{Part, Slab, Space};
+use crate::estimate::split::{Mu, Split};
 use crate::forms::{Balance, Term};
 use crate::model::Data;
 use crate::quadrature::{Basis, Moment};
 use crate::solve::{CellMatrices, Factors, factorise};
 use crate::{Result, forms, parallel};
+
+/// A β that is off costs about β of the bound at most, so two below this count as equal.
+const SMALL_BETA: f64 = 2e-3;
+/// On a cell of width h, ω is at most this times h²/A. Beyond that the first term would drown in
+/// the rounding of the second.
+const MOST_PENALTY: f64 = 1e10;
 
 /// What ω is made of.
 #[derive(Clone, Copy)]
@@ -31,9 +37,27 @@ pub(in crate::estimate) struct Weighting {
     pub remaining: f64,
     /// A mode of r in time with a smaller squared norm is not worth a solve.
     pub negligible: f64,
+    /// The factor by which β or λ may move before a new factorisation is made.
+    pub refit_factor: f64,
 }
 
-pub(in crate::estimate) struct Minimiser {
+impl Weighting {
+    pub fn is_far_from(&self, beta: f64) -> bool {
+        (beta / self.beta).ln().abs() > self.refit_factor.ln() && beta.max(self.beta) > SMALL_BETA
+    }
+
+    /// Whether what was fitted to `old` will do.
+    fn is_near(&self, old: &Self, data: &Data) -> Result<bool> {
+        let Split { mu, gamma, price } = self.split;
+        let shift = if mu == Mu::One { 0.0 } else { gamma / price };
+        let change = || data.medium.reaction_change([old.time, self.time], shift);
+        Ok(!self.is_far_from(old.beta)
+            && (mu == Mu::Zero || largest(&change()?) <= self.refit_factor))
+    }
+}
+
+pub(super) struct Minimiser {
+    basis: FluxBasis,
     modes: usize,
     fixed: Vec<usize>,
     /// The mass matrix of y·n on each Neumann face.
@@ -50,7 +74,8 @@ struct System {
 }
 
 impl Minimiser {
-    pub fn new(data: &Data, basis: &FluxBasis, time_degree: usize) -> Result<Self> {
+    pub fn new(data: &Data, [order, time_degree]: [usize; 2]) -> Result<Self> {
+        let basis = FluxBasis::new(data, &Space::raviart_thomas(data.mesh(), order));
         let (space, neumann) = (&basis.cells.space, &data.boundary.neumann);
         let traces = neumann.iter().zip(&basis.faces).map(|((face, facets), basis)| {
             let own = space.dofs_on(facets);
@@ -60,36 +85,19 @@ impl Minimiser {
             factorise(&[(1.0, &forms::assemble(basis, |_| Ok(vec![term()]))?)], &others)
         });
         let fixed = space.dofs_on(neumann.iter().flat_map(|(_, facets)| facets));
-        Ok(Self {
-            modes: time_degree + 1,
-            fixed,
-            traces: traces.collect::<Result<_>>()?,
-            system: None,
-        })
+        let traces = traces.collect::<Result<_>>()?;
+        Ok(Self { basis, modes: time_degree + 1, fixed, traces, system: None })
     }
 
-    /// What the present factorisation was made for.
-    pub fn weighting(&self) -> Option<Weighting> {
-        self.system.as_ref().map(|system| system.weighting)
-    }
-
-    /// The flux on a slab of v, after a new factorisation if `keep` is false or there is none.
-    pub fn flux(
-        &mut self,
+    /// The right-hand side of each mode, and the squared norm of the last mode of r.
+    fn loads(
+        &self,
         data: &Data,
-        bases: (&Basis, &FluxBasis),
+        own: &Basis,
         slab: &Slab,
-        weighting: Weighting,
-        keep: bool,
-    ) -> Result<Modes> {
-        let (own, basis) = bases;
-        let system = match self.system.take().filter(|_| keep) {
-            Some(system) => system,
-            None => System::new(data, &basis.cells, &self.fixed, weighting)?,
-        };
-        let normal = self.normal_trace(data, basis, slab.step)?;
-        let system = self.system.insert(system);
-
+        system: &System,
+    ) -> Result<(Vec<Scratch>, f64)> {
+        let basis = &self.basis;
         let duration = data.quadrature().duration(slab.step);
         let moments = data.source.moments(slab.step, self.modes.max(slab.modes.len()));
         let mut modes = Scratch::zero_arrays(self.modes, basis.cells.space.size);
@@ -117,24 +125,15 @@ impl Minimiser {
             }
             Ok(loads)
         })?;
-        let last_square: f64 = last_squares.iter().filter_map(OnceLock::get).sum();
-        if self.modes > slab.modes.len() && normal.is_empty() && last_square < weighting.negligible
-        {
-            modes.pop();
-        }
-        parallel::map(modes.iter_mut().zip(&normal), |(mode, normal)| {
-            system.matrix.add_product(mode, -1.0, normal)
-        });
-        system.factor.solve(&mut modes);
-        modes.iter_mut().zip(&normal).for_each(|(mode, normal)| add(mode, 1.0, normal));
-        Ok(modes.into_iter().map(|mode| vec![mode]).collect())
+        Ok((modes, last_squares.iter().filter_map(OnceLock::get).sum()))
     }
 
     /// The modes of a field with the projection of g as its normal trace. None without a
     /// Neumann face.
-    fn normal_trace(&self, data: &Data, basis: &FluxBasis, step: usize) -> Result<Vec<Vec<f64>>> {
+    fn normal_trace(&self, data: &Data, step: usize) -> Result<Vec<Vec<f64>>> {
         let mut trace: Vec<Vec<f64>> = Vec::new();
-        for (((face, flux), basis), mass) in data.fluxes.iter().zip(&basis.faces).zip(&self.traces)
+        for (((face, flux), basis), mass) in
+            data.fluxes.iter().zip(&self.basis.faces).zip(&self.traces)
         {
             let scale = outward(*face) / flux.quadrature.duration(step);
             let weigh = |moment: Moment| {
@@ -156,21 +155,60 @@ impl Minimiser {
     }
 }
 
+impl Fluxes for Minimiser {
+    fn basis(&self) -> &FluxBasis {
+        &self.basis
+    }
+
+    fn flux(
+        &mut self,
+        data: &Data,
+        own: &Basis,
+        slab: &Slab,
+        weighting: Weighting,
+    ) -> Result<Modes> {
+        let system = match self.system.take() {
+            Some(system) if weighting.is_near(&system.weighting, data)? => system,
+            stale => {
+                drop(stale);
+                System::new(data, &self.basis.cells, &self.fixed, weighting)?
+            }
+        };
+        let normal = self.normal_trace(data, slab.step)?;
+        let (mut modes, last_square) = self.loads(data, own, slab, &system)?;
+        if self.modes > slab.modes.len() && normal.is_empty() && last_square < weighting.negligible
+        {
+            modes.pop();
+        }
+        parallel::map(modes.iter_mut().zip(&normal), |(mode, normal)| {
+            system.matrix.add_product(mode, -1.0, normal)
+        });
+        system.factor.solve(&mut modes);
+        modes.iter_mut().zip(&normal).for_each(|(mode, normal)| add(mode, 1.0, normal));
+        self.system = Some(system);
+        Ok(modes.into_iter().map(|mode| vec![mode]).collect())
+    }
+
+    fn fitted_beta(&self) -> Option<f64> {
+        self.system.as_ref().map(|system| system.weighting.beta)
+    }
+}
+
 impl System {
     fn new(data: &Data, basis: &Basis, fixed: &[usize], weighting: Weighting) -> Result<Self> {
-        // Beyond this the first term would drown in the rounding of the second.
-        let most =
-            1e10 * data.mesh().finest_scale().powi(2) / data.constants().largest_coefficients[0];
+        let most = |cell: usize| {
+            MOST_PENALTY * data.mesh().geometry(cell).thickness.powi(2)
+                / data.constants().largest_coefficients[0]
+        };
         let weights = basis.map(|local| {
             let reaction = data.medium.reaction(local.index, weighting.time)?;
             let [absorbed, kept] = weighting.split.weights(&reaction)?;
             let price = |i: usize| {
                 weighting.split.gamma * absorbed.at(i) + weighting.remaining * kept.at(i).powi(2)
             };
+            let cells = (0..local.len()).zip(local.batch.cells.iter().cycle());
             Ok(Factor::new(
-                (0..local.batch.weights.len())
-                    .map(|i| (price(i) / weighting.flux).min(most))
-                    .collect(),
+                cells.map(|(i, &cell)| (price(i) / weighting.flux).min(most(cell))).collect(),
             ))
         })?;
         let matrix = forms::assemble(basis, |batch| {

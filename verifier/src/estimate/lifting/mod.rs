@@ -45,6 +45,13 @@ impl LiftingTerms {
         if at_ends < self.value_squared { 1.0 - at_ends / self.value_squared } else { 0.0 }
     }
 
+    /// A bound of ‖z‖ at any time of a slab: it is reached from either end at the rate z_t.
+    pub fn peak(&self, duration: f64) -> f64 {
+        0.5 * (self.start_squared.sqrt()
+            + self.final_squared.sqrt()
+            + (duration * self.rate_squared).sqrt())
+    }
+
     /// The terms over this span and the one after it.
     pub fn followed_by(&self, next: &Self) -> Self {
         Self {
@@ -115,7 +122,8 @@ impl<'a> Lifting<'a> {
                 let (quadrature, mut leaves) = Quadrature::fitted(&domain, &integrand, least)?;
                 let mut dirichlet = [integrand.formula, model.field(Field::Dirichlet)]
                     .map(|formula| Sampled::new(Field::Dirichlet, formula, &quadrature));
-                dirichlet[0].require_bounded(&mut leaves, 0, Field::Dirichlet);
+                let unbounded = quadrature.require_bounded(&mut leaves, 0, Field::Dirichlet);
+                dirichlet[0].audit.caveats.extend(unbounded);
                 let [_, gradient, rate] = integrand.components();
                 dirichlet[0].require_square_integrable(&mut leaves, &[(1, gradient), (2, rate)])?;
                 let remainder = Remainder::new(&quadrature, &leaves, |patch| {

@@ -8,6 +8,15 @@ use crate::mesh::{Mesh, Patch};
 use crate::model::Model;
 use crate::quadrature::Domain;
 
+/// However small the budget, so much effort is left for the corners of a box that data jumps on.
+pub(crate) const LEAST_EFFORT: f64 = 0.02;
+/// The least relative change of A that a rule is asked to resolve, as a share of its accuracy.
+const FAINTEST: f64 = 1e-8;
+/// The majorant grows by about the share that a rule misses of its weights. They are the dearest
+/// to resolve, so for v they get a third of the 0.1% that an index may lose in all. The majorant
+/// of the reference is far below v's error, so a part of it hardly counts.
+const OF_WEIGHTS: [f64; 2] = [3e-4, 1e-2];
+
 #[derive(Clone, Copy)]
 pub(crate) struct Demand<'a> {
     pub model: &'a Model<'a>,
@@ -33,25 +42,41 @@ pub(crate) struct Accuracy {
     pub data: f64,
     /// Likewise, the root of that of A and A⁻¹, which joins a sum of squares.
     pub diffusion: f64,
+    /// The root of the share of A and A⁻¹ that may be missed in any case.
+    pub faintest: f64,
     /// Of 1/(λ + s), as a part of its value. The majorant grows by about that part.
     pub weight: f64,
 }
 
 impl Accuracy {
-    /// For the bounds of v itself, which lose about this part of their sharpness. The weights are
-    /// the dearest to resolve, so they get a third of the 0.1% that an index may lose in all.
+    /// For the bounds of v itself, which lose about this part of their sharpness.
     pub fn of_approximation(data: f64) -> Self {
-        Self { data, diffusion: data.sqrt(), weight: 3e-4 }
+        let diffusion = data.sqrt();
+        Self { data, diffusion, faintest: FAINTEST * diffusion, weight: OF_WEIGHTS[0] }
     }
 
-    /// For the majorant of the bracket's w. It is far below v's error, so a square has little to
-    /// hide behind, and a part of it hardly counts.
-    pub fn of_bracket(data: f64) -> Self {
-        Self { data, diffusion: 10.0 * data, weight: 1e-2 }
+    /// For the majorant of the reference, to which A may add the share `faintest` of w's norm.
+    pub fn of_reference(data: f64, faintest: f64) -> Self {
+        Self { data, diffusion: 0.0, faintest, weight: OF_WEIGHTS[1] }
     }
 }
 
 impl<'a> Demand<'a> {
+    /// For squares of these degrees with the weights A and λ, which may be off by the share `weight`.
+    pub fn of_weights(model: &'a Model<'a>, degrees: [usize; 2], weight: f64, effort: f64) -> Self {
+        let accuracy = Accuracy { data: 0.0, diffusion: 0.0, faintest: 0.0, weight };
+        Self {
+            model,
+            degree: degrees[0],
+            residual_degrees: degrees,
+            degrees,
+            reaction_shift: 0.0,
+            accuracy,
+            negligible: 0.0,
+            effort,
+        }
+    }
+
     pub fn domain(self, mesh: &'a Arc<Mesh>, patches: &'a [Patch], times: &'a [f64]) -> Domain<'a> {
         Domain { mesh, patches, times, within: self.model.cylinder.sides(), effort: self.effort }
     }

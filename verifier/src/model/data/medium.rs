@@ -69,9 +69,9 @@ impl Tensor {
     }
 
     /// ∫ x · self · x
-    pub fn integrate_square<'x>(&self, local: Local, x: impl Fn(usize) -> &'x [f64]) -> f64 {
+    pub fn integrate_square<'x>(&self, batch: &Batch, x: impl Fn(usize) -> &'x [f64]) -> f64 {
         let term = |(i, j, entry): &(usize, usize, Factor)| {
-            f64::from(1 + u8::from(i < j)) * entry.dot(&local.batch.weights, x(*i), x(*j))
+            f64::from(1 + u8::from(i < j)) * entry.dot(&batch.weights, x(*i), x(*j))
         };
         self.0.iter().filter(|(i, j, _)| i <= j).map(term).sum()
     }

@@ -16,10 +16,10 @@ use crate::Result;
 use crate::algebra::arrays::add;
 use crate::mesh::Mesh;
 use crate::quadrature::{Audit, Domain, Leaf, Quadrature, Sampled, values_at};
-pub(crate) use demand::{Accuracy, Demand};
+pub(crate) use demand::{Accuracy, Demand, LEAST_EFFORT};
 pub(crate) use disturbance::{Disturbance, Portion};
 use integrands::{Datum, Interior, NOISE};
-pub(crate) use integrands::{Dirichlet, Exact, Remainders, Weight};
+pub(crate) use integrands::{Dirichlet, Exact, Remainders, Weight, WeightedRule};
 pub(crate) use medium::{Medium, Tensor};
 pub(crate) use tangential::Tangential;
 
@@ -145,8 +145,9 @@ fn interior<'a>(
     let (quadrature, mut leaves) = Quadrature::fitted(cells, &integrand, demand.least_points())?;
     let mut source = Sampled::new(Field::Source, demand.model.field(Field::Source), &quadrature);
     source.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
-    source.require_bounded(&mut leaves, 1, Field::Diffusion);
-    source.require_bounded(&mut leaves, 3, Field::Reaction);
+    for (entry, field) in [(1, Field::Diffusion), (3, Field::Reaction)] {
+        source.audit.caveats.extend(quadrature.require_bounded(&mut leaves, entry, field));
+    }
     let proven =
         leaves.iter().map(|leaf| leaf.with(integrand.remainders(&leaf.proven, quadrature.points)));
     Ok((source, proven.collect()))

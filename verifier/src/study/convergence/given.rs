@@ -4,7 +4,7 @@ use heatproof_problems::Case;
 
 use super::{Refine, Resolution, Runs, cell_size};
 use crate::approximation::Solution;
-use crate::study::{Observer, Options, certify, certify_observed};
+use crate::study::{Observer, Options, Reference, certify};
 use crate::{Error, Result};
 
 /// Sizes within this factor of each other count as the same.
@@ -31,11 +31,14 @@ pub(super) fn run(
     sizes.sort_by(|a, b| (b.cell * b.step).total_cmp(&(a.cell * a.step)));
     let refined = what_is_refined(&sizes)?;
     let in_element_space = lies_in_space_of(case, &solutions[sizes[0].input])?;
+    let mut reference = Reference::new(case, options);
     let level = |&Sizes { input, cell, step, .. }: &Sizes| {
-        let verification = certify_observed(case, &solutions[input], options, observer)?;
+        let verification = reference.certify_observed(&solutions[input], observer)?;
         Ok(Resolution { cell_size: cell, time_step: step, input: Some(input), verification })
     };
-    let levels: Vec<_> = sizes.iter().map(level).collect::<Result<_>>()?;
+    // The reference that the finest needs serves all.
+    let mut levels: Vec<_> = sizes.iter().rev().map(level).collect::<Result<_>>()?;
+    levels.reverse();
     let in_element_space =
         in_element_space || levels.iter().all(|level| level.verification.zero_to_rounding);
     Ok(Runs { refined, levels, control: None, in_element_space })

@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::{Resolution, Runs, box_volume, cell_size};
 use crate::approximation::Scheme;
 use crate::mesh::Shape;
-use crate::study::{Discretisation, Observer, Options, verify_observed};
+use crate::study::{Discretisation, Observer, Options, Reference};
 use crate::{Error, Result};
 
 /// What grows finer from level to level.
@@ -61,10 +61,10 @@ impl Refinement {
             methods.push(halved(methods[level - 1], self.refine));
         }
 
-        // The finest goes first, so that a study past a limit is refused at once.
-        let mut levels = Vec::new();
+        // The finest goes first, so that a study past a limit is refused at once, and its reference serves all.
+        let (mut levels, mut reference) = (Vec::new(), Reference::new(case, options));
         for method in methods.iter().rev() {
-            let verification = verify_observed(case, method, options, observer)?;
+            let verification = reference.verify_observed(method, observer)?;
             let setting = &verification.setting;
             levels.push(Resolution {
                 cell_size: cell_size(box_volume(case), setting.cells, dimension, setting.shape),
@@ -81,10 +81,9 @@ impl Refinement {
             Refine::Time if !in_element_space => Some(Refine::Space),
             _ => None,
         };
-        let least = least_bounds(case, options);
-        let control = fixed.map(|fixed| {
-            verify_observed(case, &halved(methods[count - 1], fixed), &least, observer)
-        });
+        reference.options = least_bounds(case, options);
+        let control = fixed
+            .map(|fixed| reference.verify_observed(&halved(methods[count - 1], fixed), observer));
         let control = match control {
             // The orders alone must then tell whether one error hides the other.
             Some(Err(Error::TooLarge { .. })) => None,

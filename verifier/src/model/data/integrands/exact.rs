@@ -2,6 +2,7 @@
 
 use heatproof_problems::{Field, Formula};
 
+use super::coefficients::Coefficients;
 use super::{coefficients, unresolved, vary};
 use crate::model::Demand;
 use crate::quadrature::{Distance, Integrand, Site, Variation};
@@ -28,18 +29,13 @@ impl Integrand for Exact<'_> {
         all
     }
 
-    fn missed(&self, survey: &[Variation], _: &Site, points: [usize; 2]) -> Vec<Distance> {
+    fn missed(&self, survey: &[Variation], site: &Site, points: [usize; 2]) -> Vec<Distance> {
         let solution = |n: usize| survey[n].mean_distance(points.map(|count| count - 1), points[1]);
-        let coefficient = |n: usize, least: f64| {
-            survey[n].distance(self.demand.weight_degrees(points)).map(|part| (part / least).sqrt())
-        };
-        let least_reaction = survey[3].least.max(0.0) + self.demand.model.constants.damping();
-        vec![
-            solution(0),
-            solution(1),
-            coefficient(2, survey[2].least),
-            coefficient(3, least_reaction),
+        [
+            vec![solution(0), solution(1)],
+            Coefficients(self.demand).missed(&survey[2..], site, points),
         ]
+        .concat()
     }
 
     fn allowed(&self, sample: &[Variation], _: &Site) -> Vec<f64> {

@@ -7,9 +7,6 @@ use super::{coefficients, noise, scalar, vary};
 use crate::model::{Accuracy, Demand};
 use crate::quadrature::{Distance, Integrand, Site, TIME, Variation};
 
-/// The least relative change of A that a rule is asked to resolve, as a share of its accuracy.
-const FAINTEST: f64 = 1e-8;
-
 pub(crate) struct Interior<'a> {
     pub demand: Demand<'a>,
     /// A remainder that moves u by less than this does not matter.
@@ -195,9 +192,14 @@ impl Integrand for Interior<'_> {
         let product = self.error_from(&sample[3], least, site) * demand.model.constants.height;
         let relative =
             |own: &Variation| (own.distance(demand.resolved_degrees()).total / own.size).min(1.0);
-        let diffusion = relative(&sample[1]) + relative(&sample[2]) + FAINTEST;
-        let Accuracy { data, diffusion: of_diffusion, weight } = demand.accuracy;
-        vec![data * source, of_diffusion * diffusion, data * (source + product), weight.sqrt()]
+        let diffusion = relative(&sample[1]) + relative(&sample[2]);
+        let Accuracy { data, diffusion: of_diffusion, faintest, weight } = demand.accuracy;
+        vec![
+            data * source,
+            of_diffusion * diffusion + faintest,
+            data * (source + product),
+            weight.sqrt(),
+        ]
     }
 
     fn floor(&self, need: usize) -> f64 {

@@ -1,5 +1,6 @@
 //! The fields that each rule integrates: what is proven of them on a leaf, and what they need.
 
+mod coefficients;
 mod datum;
 mod dirichlet;
 mod exact;
@@ -11,6 +12,7 @@ use heatproof_problems::{Field, Formula};
 use super::Demand;
 use crate::model::Model;
 use crate::quadrature::{Site, Variation};
+pub(crate) use coefficients::WeightedRule;
 pub(crate) use datum::Datum;
 pub(crate) use dirichlet::Dirichlet;
 pub(crate) use exact::Exact;

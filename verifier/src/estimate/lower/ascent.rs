@@ -8,7 +8,7 @@ use faer::linalg::matmul::matmul;
 use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
 
-use super::forms::{Forms, RATES};
+use super::trial::{RATES, Trial};
 use crate::algebra::arrays::{add, dot, largest};
 use crate::element::legendre;
 use crate::solve::{Factors, factorise};
@@ -21,9 +21,9 @@ const LEAST_GAIN: f64 = 2e-5;
 const MOST_STEPS: usize = 60;
 
 /// A continuous η near the maximiser.
-pub(super) fn maximiser(forms: &Forms, kappas: [f64; 4]) -> Result<Vec<f64>> {
-    let preconditioner = Preconditioner::new(forms, kappas)?;
-    let mut residual = forms.load.clone();
+pub(super) fn maximiser(trial: &Trial, kappas: [f64; 4]) -> Result<Vec<f64>> {
+    let preconditioner = Preconditioner::new(trial, kappas)?;
+    let mut residual = trial.load.clone();
     let [mut eta, mut direction, mut work] = std::array::from_fn(|_| vec![0.0; residual.len()]);
     let (mut last_product, mut maximum) = (f64::INFINITY, 0.0);
     for _ in 0..MOST_STEPS {
@@ -31,7 +31,7 @@ pub(super) fn maximiser(forms: &Forms, kappas: [f64; 4]) -> Result<Vec<f64>> {
         let product = dot(&residual, &work);
         add(&mut work, product / last_product, &direction);
         std::mem::swap(&mut direction, &mut work);
-        apply(forms, kappas, &mut work, &direction)?;
+        apply(trial, kappas, &mut work, &direction)?;
         let length = product / dot(&direction, &work);
         if !length.is_finite() {
             break;
@@ -44,13 +44,13 @@ pub(super) fn maximiser(forms: &Forms, kappas: [f64; 4]) -> Result<Vec<f64>> {
         }
         last_product = product;
     }
-    if forms.data.constants().floating {
+    if trial.data.constants().floating {
         // The mean may be nearly all of η. What is left is then rounding, which is neither
         // continuous nor of steady mean, and the bound does not shrink with η.
-        hold_mean(forms, &mut eta);
-        join_spans(forms, &mut eta);
+        hold_mean(trial, &mut eta);
+        join_spans(trial, &mut eta);
         let height = largest(&eta);
-        hold_mean(forms, &mut eta);
+        hold_mean(trial, &mut eta);
         if largest(&eta) < 1e-3 * height {
             eta.fill(0.0);
         }
@@ -59,37 +59,37 @@ pub(super) fn maximiser(forms: &Forms, kappas: [f64; 4]) -> Result<Vec<f64>> {
 }
 
 /// out = the matrix of 2Q, times η
-fn apply(forms: &Forms, kappas: [f64; 4], out: &mut [f64], eta: &[f64]) -> Result<()> {
-    let ([gradient, rate, reaction, end], width) = (kappas.map(f64::recip), 3 * forms.size());
-    let spans = forms.spans.iter().zip(out.chunks_mut(width)).zip(eta.chunks(width));
+fn apply(trial: &Trial, kappas: [f64; 4], out: &mut [f64], eta: &[f64]) -> Result<()> {
+    let ([gradient, rate, reaction, end], width) = (kappas.map(f64::recip), 3 * trial.size());
+    let spans = trial.spans.iter().zip(out.chunks_mut(width)).zip(eta.chunks(width));
     parallel::try_map(spans, |((span, out), eta)| {
         out.fill(0.0);
-        forms.add_products(out, span, [gradient, rate, reaction], eta)
+        trial.add_products(out, span, [gradient, rate, reaction], eta)
     })?;
     let last = eta.len() - width;
-    let product = forms.mass.times(&forms.end(&eta[last..]));
+    let product = trial.mass.times(&trial.end(&eta[last..]));
     out[last..]
-        .chunks_mut(forms.size())
+        .chunks_mut(trial.size())
         .zip(legendre(1.0, 3))
         .for_each(|(out, value)| add(out, end * value, &product));
     Ok(())
 }
 
 /// Keeps η's mean over Ω at its final value. Poincaré's inequality then serves for Friedrichs'.
-fn hold_mean(forms: &Forms, eta: &mut [f64]) {
-    let weights = forms.mass.times(&vec![forms.data.constants().volume.recip(); forms.size()]);
-    let kept = dot(&weights, &forms.end(&eta[eta.len() - 3 * forms.size()..]));
-    for (number, mode) in eta.chunks_mut(forms.size()).enumerate() {
+fn hold_mean(trial: &Trial, eta: &mut [f64]) {
+    let weights = trial.mass.times(&vec![trial.data.constants().volume.recip(); trial.size()]);
+    let kept = dot(&weights, &trial.end(&eta[eta.len() - 3 * trial.size()..]));
+    for (number, mode) in eta.chunks_mut(trial.size()).enumerate() {
         let shift = if number % 3 == 0 { kept } else { 0.0 } - dot(&weights, mode);
         mode.iter_mut().for_each(|value| *value += shift);
     }
 }
 
 /// Shifts η on each span so that it starts where the span before ends.
-fn join_spans(forms: &Forms, eta: &mut [f64]) {
-    let (size, width) = (forms.size(), 3 * forms.size());
+fn join_spans(trial: &Trial, eta: &mut [f64]) {
+    let (size, width) = (trial.size(), 3 * trial.size());
     for first in (width..eta.len()).step_by(width) {
-        let mut gap = forms.end(&eta[first - width..first]);
+        let mut gap = trial.end(&eta[first - width..first]);
         for (mode, value) in eta[first..].chunks(size).zip(legendre(0.0, 3)) {
             add(&mut gap, -value, mode);
         }
@@ -105,16 +105,16 @@ struct Preconditioner {
 }
 
 impl Preconditioner {
-    fn new(forms: &Forms, kappas: [f64; 4]) -> Result<Self> {
-        let (values, vectors) = eigenpairs(forms, kappas)
+    fn new(trial: &Trial, kappas: [f64; 4]) -> Result<Self> {
+        let (values, vectors) = eigenpairs(trial, kappas)
             .ok_or(Error::Precision("the minorant's matrix in time is singular"))?;
         // The diffusion alone is at least this much of the mass matrix.
-        let floor = if forms.data.constants().floating {
+        let floor = if trial.data.constants().floating {
             0.0
         } else {
-            forms.data.constants().least_rate() / kappas[0]
+            trial.data.constants().least_rate() / kappas[0]
         };
-        let least = 1e-8 * forms.data.constants().least_rate();
+        let least = 1e-8 * trial.data.constants().least_rate();
         let mut shifts: Vec<(f64, f64, usize)> = Vec::new();
         for value in values.into_iter().map(|value| value.max(least) + floor) {
             match shifts.last_mut().filter(|(first, ..)| value <= SPREAD * first) {
@@ -122,13 +122,13 @@ impl Preconditioner {
                 None => shifts.push((value, value, 1)),
             }
         }
-        let fixed = forms.basis.space.dofs_on(&forms.data.boundary.dirichlet);
+        let fixed = trial.basis.space.dofs_on(&trial.data.boundary.dirichlet);
         let groups = parallel::try_map(shifts, |(first, last, count)| {
             let mut terms = vec![
-                ((first * last).sqrt() - floor, &forms.mass),
-                (kappas[0].recip(), &forms.diffusion),
+                ((first * last).sqrt() - floor, &trial.mass),
+                (kappas[0].recip(), &trial.diffusion),
             ];
-            terms.extend(forms.reaction.iter().map(|reaction| (kappas[2].recip(), reaction)));
+            terms.extend(trial.reaction.iter().map(|reaction| (kappas[2].recip(), reaction)));
             Ok((factorise(&terms, &fixed)?, count))
         });
         Ok(Self { vectors, groups: groups? })
@@ -165,9 +165,9 @@ fn transform(out: &mut [f64], x: &[f64], matrix: MatRef<'_, f64>) {
 }
 
 /// The rising eigenvalues of ∫ η_t²/κ₂ + η(T)²/κ₄ relative to ∫ η², and the eigenvectors' modes.
-fn eigenpairs(forms: &Forms, kappas: [f64; 4]) -> Option<(Vec<f64>, Mat<f64>)> {
+fn eigenpairs(trial: &Trial, kappas: [f64; 4]) -> Option<(Vec<f64>, Mat<f64>)> {
     // The continuous functions: a hat at each end of a span and a bubble between, in modes.
-    let (count, slope) = (forms.spans.len(), 12_f64.sqrt().recip());
+    let (count, slope) = (trial.spans.len(), 12_f64.sqrt().recip());
     let local = [[0.5, -slope, 0.0], [-(5_f64.sqrt()), 0.0, 1.0], [0.5, slope, 0.0]];
     let continuous = Mat::from_fn(3 * count, 2 * count + 1, |row, function| {
         function
@@ -176,7 +176,7 @@ fn eigenpairs(forms: &Forms, kappas: [f64; 4]) -> Option<(Vec<f64>, Mat<f64>)> {
             .map_or(0.0, |modes| modes[row % 3])
     });
     let gram = |weight: &dyn Fn(f64, usize) -> f64| {
-        let weight = |row: usize| weight(forms.duration(&forms.spans[row / 3]), row % 3);
+        let weight = |row: usize| weight(trial.duration(&trial.spans[row / 3]), row % 3);
         continuous.transpose()
             * Mat::from_fn(3 * count, 2 * count + 1, |row, n| weight(row) * continuous[(row, n)])
     };

@@ -2,37 +2,29 @@
 //! R_d = y − A∇v, R_f = f − v_t − λv + div y and R_b = g − y·n.
 
 use super::cellwise::{CellSums, Cellwise, Guide, Tally};
-use super::flux::{FluxBasis, Modes, outward};
-use super::split::Split;
 use crate::Result;
 use crate::algebra::arrays::add_all;
 use crate::algebra::{Factor, Scratch};
 use crate::element::Slab;
+use crate::estimate::flux::{FluxBasis, Modes, outward};
+use crate::estimate::majorant::Residuals;
+use crate::estimate::split::Split;
 use crate::forms::Balance;
 use crate::model::Data;
 use crate::quadrature::{Basis, Local, Moment, Squares, sum_by_cell};
 
+/// What a pass over a slab computes.
 #[derive(Default)]
-pub(super) struct Residuals {
-    /// ∫ ‖R_d‖²_{A⁻¹} dt.
-    pub flux_squared: f64,
+pub(super) struct Integrals {
+    pub residuals: Residuals,
     /// ∫ ‖R_f‖² dt.
     pub balance_squared: f64,
-    /// ∫ ‖μR_f/√λ‖² dt.
-    pub absorbed_squared: f64,
-    /// ∫ ‖(1 − μ)R_f‖² dt, without the mean over Ω if no face is Dirichlet.
-    pub remaining_squared: f64,
-    /// If `remaining_squared` has only the [means on the cells](super::cellwise), the rest.
-    pub oscillation_squared: f64,
-    /// Σ C_tr/√ν₁ · (∫ ‖R_b‖² dt)^½ over the Neumann faces.
-    pub boundary: f64,
-    /// If no face is Dirichlet, a bound of ∫ |∫(1 − μ)R_f + ∫R_b| dt / √|Ω|.
-    pub drift: f64,
-    pub indicators: Option<Vec<f64>>,
     /// R_f² on each piece and span, if λ varies.
     pub balance_squares: Option<Squares>,
+    pub indicators: Option<Vec<f64>>,
     /// For [`Detail::Cellwise`]: the norms of the slow modes alone, and where they lie.
-    pub slow: Option<(Box<Self>, Vec<Guide>)>,
+    pub slow: Residuals,
+    pub guides: Vec<Guide>,
 }
 
 /// What is wanted besides the norms.
@@ -72,30 +64,14 @@ struct Sums {
 }
 
 impl Pair<'_> {
-    pub fn residuals(&self, split: Split, detail: Detail) -> Result<Residuals> {
+    pub fn integrals(&self, split: Split, detail: Detail) -> Result<Integrals> {
         let (data, step) = (self.data, self.slab.step);
         let moments = data.source.moments(step, self.flux.len().max(self.slab.modes.len()));
-        let batches = self.basis.map(|local| {
-            let flux_local = self.flux_basis.cells.local(local.index);
-            let own = local.gather_all(&self.slab.modes);
-            let flux: Modes = self.flux.iter().map(|mode| flux_local.gather_all(mode)).collect();
-            let divergence = flux.iter().map(|mode| self.flux_basis.divergence(flux_local, mode));
-            let balance = Balance::new(data, local, step, &own, divergence.collect())?;
-            let mut sums = self.balance_sums(local, &balance, &moments, split, detail)?;
-            self.add_flux_sums(&mut sums, local, &own, &flux, detail);
-            let duration = data.quadrature().duration(step);
-            sums.cell_sums = sums.tally.take().map(|tally| tally.finish(local, duration));
-            Ok(sums)
-        })?;
+        let batches = self.basis.map(|local| self.sums(local, &moments, split, detail))?;
         let sum = |part: &dyn Fn(&Sums) -> f64| batches.iter().map(part).sum::<f64>();
         let mut residuals = Residuals {
             flux_squared: sum(&|sums| sums.flux.iter().sum()),
-            balance_squared: sum(&|sums| sums.balance),
             absorbed_squared: sum(&|sums| sums.absorbed),
-            remaining_squared: sum(&|sums| sums.remaining),
-            balance_squares: data.varying.reaction.then(|| {
-                Squares::new(data.quadrature(), step, batches.iter().map(|sums| &sums.pieces))
-            }),
             ..Residuals::default()
         };
         let totals = (0..moments.len()).map(|k| sum(&|sums| sums.totals[k]));
@@ -103,41 +79,41 @@ impl Pair<'_> {
         let mean_squared =
             if floating { self.add_drift(&mut residuals, &moments, totals) } else { 0.0 };
         // The subtraction may cancel, but then the drift is far larger than its rounding.
-        let without_mean = |square: f64| (square - mean_squared).abs();
-        residuals.remaining_squared = without_mean(residuals.remaining_squared);
+        residuals.remaining_squared = (sum(&|sums| sums.remaining) - mean_squared).abs();
         self.add_boundary(&mut residuals)?;
+        let pieces = batches.iter().map(|sums| &sums.pieces);
+        let mut integrals = Integrals {
+            residuals,
+            balance_squared: sum(&|sums| sums.balance),
+            balance_squares: data
+                .varying
+                .reaction
+                .then(|| Squares::new(data.quadrature(), step, pieces)),
+            ..Integrals::default()
+        };
         if let Detail::Cellwise(slow_modes) = detail {
-            let cells = Cellwise::new(
-                data,
-                &moments,
-                slow_modes,
-                batches.iter().flat_map(|sums| &sums.cell_sums),
-            );
-            let flux_squared = sum(&|sums| sums.flux.iter().take(slow_modes).sum());
-            let mut slow = Residuals {
-                flux_squared,
-                absorbed_squared: cells.slow_absorbed_squared,
-                remaining_squared: cells.slow_kept_squared,
-                boundary: residuals.boundary
-                    * (flux_squared / residuals.flux_squared.max(f64::MIN_POSITIVE)).sqrt(),
-                ..Residuals::default()
-            };
-            let ([mean, slow_mean], [oscillation, slow_oscillation]) =
-                (cells.mean_squared, cells.oscillation_squared);
-            if without_mean(mean).sqrt()
-                + oscillation.sqrt() / data.constants().weighted_friedrichs()
-                < residuals.remaining_squared.sqrt()
-            {
-                (residuals.remaining_squared, residuals.oscillation_squared) =
-                    (without_mean(mean), oscillation);
-                (slow.remaining_squared, slow.oscillation_squared) = (slow_mean, slow_oscillation);
-            }
-            residuals.slow = Some((Box::new(slow), cells.guides));
+            let sums = batches.iter().flat_map(|sums| &sums.cell_sums);
+            let cells = Cellwise::new(data, &moments, slow_modes, sums);
+            integrals.slow = cells.sharpen(data, &mut integrals.residuals, mean_squared);
+            integrals.guides = cells.guides;
         }
         let cells = batches.into_iter().flat_map(|sums| sums.cells);
-        residuals.indicators =
+        integrals.indicators =
             (detail == Detail::Indicators).then(|| sum_by_cell(data.mesh().cell_count(), cells));
-        Ok(residuals)
+        Ok(integrals)
+    }
+
+    fn sums(&self, local: Local, moments: &[Moment], split: Split, detail: Detail) -> Result<Sums> {
+        let flux_local = self.flux_basis.cells.local(local.index);
+        let own = local.gather_all(&self.slab.modes);
+        let flux: Modes = self.flux.iter().map(|mode| flux_local.gather_all(mode)).collect();
+        let divergence = flux.iter().map(|mode| self.flux_basis.divergence(flux_local, mode));
+        let balance = Balance::new(self.data, local, self.slab.step, &own, divergence.collect())?;
+        let mut sums = self.balance_sums(local, &balance, moments, split, detail)?;
+        self.add_flux_sums(&mut sums, local, &own, &flux, detail);
+        let duration = self.data.quadrature().duration(self.slab.step);
+        sums.cell_sums = sums.tally.take().map(|tally| tally.finish(local, duration));
+        Ok(sums)
     }
 
     /// A does not change in time, so the modes of R_d are orthogonal and need no rule in time.
@@ -164,7 +140,7 @@ impl Pair<'_> {
                 medium.diffusion(local.index).add_times_gradient(&mut residual, -1.0, local, own);
             }
             let inverse = medium.inverse_diffusion(local.index);
-            sums.flux.push(duration * inverse.integrate_square(local, |axis| &residual[axis]));
+            sums.flux.push(duration * inverse.integrate_square(&local, |axis| &residual[axis]));
             if let Some(tally) = &mut sums.tally {
                 tally.add_flux(mode, duration, inverse, &residual);
             }

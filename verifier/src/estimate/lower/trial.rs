@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::algebra::arrays::{add, combine, dot};
 use crate::approximation::Solution;
 use crate::element::{Slab, Space, legendre};
+use crate::estimate::minorant::Minorant;
 use crate::forms::{Excess, Loads, Weighted};
 use crate::model::Data;
 use crate::quadrature::{Basis, gauss};
@@ -17,7 +18,7 @@ use crate::{Result, forms, limits, parallel};
 /// ∫ of the squared derivative of each mode. The derivatives are orthogonal.
 pub(super) const RATES: [f64; 3] = [0.0, 12.0, 60.0];
 
-pub(super) struct Forms<'a> {
+pub(super) struct Trial<'a> {
     pub data: &'a Data<'a>,
     pub basis: Basis,
     pub spans: Vec<Range<usize>>,
@@ -31,20 +32,7 @@ pub(super) struct Forms<'a> {
     excesses: Vec<Excess>,
 }
 
-/// The parts of L and Q, from the start to the end of a step.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Integrals {
-    pub step: usize,
-    pub load: f64,
-    /// The most by which the rule may misjudge the terms of L that have A or λ.
-    pub load_remainder: f64,
-    pub gradient_squared: f64,
-    pub rate_squared: f64,
-    pub reaction_squared: f64,
-    pub final_squared: f64,
-}
-
-impl<'a> Forms<'a> {
+impl<'a> Trial<'a> {
     pub fn new(data: &'a Data<'a>, solution: &Solution) -> Result<Self> {
         let space = Space::lagrange(data.mesh(), solution.degree() + 1);
         let (steps, medium) = (solution.times.len() - 1, &data.medium);
@@ -63,7 +51,7 @@ impl<'a> Forms<'a> {
             .then(|| forms::reaction(&loads.basis, medium, 0.5 * solution.times[steps]))
             .transpose()?;
         let basis = Basis::new(&space, data.quadrature());
-        let mut forms = Self {
+        let mut trial = Self {
             data,
             basis,
             spans,
@@ -74,24 +62,24 @@ impl<'a> Forms<'a> {
             excesses: Vec::new(),
         };
         let embed = space.embedding(&solution.space, |cell| cell);
-        forms.load =
-            parallel::try_map(&forms.spans, |span| forms.load_on(span, &loads, solution, &embed))?
+        trial.load =
+            parallel::try_map(&trial.spans, |span| trial.load_on(span, &loads, solution, &embed))?
                 .concat();
 
         let own = data.varying.any().then(|| Basis::new(&solution.space, data.quadrature()));
         let excess = |span| {
             own.as_ref().map_or(Ok(Excess::default()), |own| {
-                forms.excess(own, span, |step| solution.slab(step))
+                trial.excess(own, span, |step| solution.slab(step))
             })
         };
-        forms.excesses = parallel::try_map(&forms.spans, excess)?;
+        trial.excesses = parallel::try_map(&trial.spans, excess)?;
 
         let mut initial = loads.initial()?;
-        forms.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
-        for (load, value) in forms.load.chunks_mut(space.size).zip(legendre(0.0, 3)) {
+        trial.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
+        for (load, value) in trial.load.chunks_mut(space.size).zip(legendre(0.0, 3)) {
             add(load, value, &initial);
         }
-        Ok(forms)
+        Ok(trial)
     }
 
     /// The number of unknowns in space.
@@ -235,7 +223,7 @@ impl<'a> Forms<'a> {
     }
 
     /// The parts of L and Q up to the end of each span. Those of Q are proven upper bounds.
-    pub fn integrals(&self, eta: &[f64]) -> Result<Vec<Integrals>> {
+    pub fn integrals(&self, eta: &[f64]) -> Result<Vec<Minorant>> {
         let width = 3 * self.size();
         let on = |(number, span): (usize, &Range<usize>)| {
             let [eta, load] = [eta, &self.load].map(|all| &all[number * width..][..width]);
@@ -246,8 +234,7 @@ impl<'a> Forms<'a> {
                     .map(|()| dot(&product, eta).abs())
             };
             let end = self.end(eta);
-            Ok(Integrals {
-                step: span.end - 1,
+            Ok(Minorant {
                 load: dot(load, eta),
                 load_remainder: excess.with(self.excesses[number]),
                 gradient_squared: form([1.0, 0.0, 0.0])? + excess.gradient,
@@ -256,8 +243,8 @@ impl<'a> Forms<'a> {
                 final_squared: dot(&self.mass.times(&end), &end),
             })
         };
-        let mut history: Vec<Integrals> = parallel::try_map(self.spans.iter().enumerate(), on)?;
-        let mut earlier = Integrals::default();
+        let mut history: Vec<Minorant> = parallel::try_map(self.spans.iter().enumerate(), on)?;
+        let mut earlier = Minorant::default();
         for sum in &mut history {
             sum.load += earlier.load;
             sum.load_remainder += earlier.load_remainder;

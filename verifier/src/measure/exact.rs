@@ -7,7 +7,7 @@ use heatproof_problems::Formula;
 use crate::Result;
 use crate::element::{Slab, Space};
 use crate::forms::ErrorTerms;
-use crate::forms::norm::measure;
+use crate::forms::norm;
 use crate::model::{Demand, Exact, Medium};
 use crate::quadrature::{Audit, Basis, Quadrature, Sampled};
 
@@ -37,7 +37,7 @@ impl<'a> TrueError<'a> {
 
     /// The terms on a slab, and with `by_cell` each cell's part of them.
     pub fn measure(&self, slab: &Slab, by_cell: bool) -> Result<(ErrorTerms, Option<Vec<f64>>)> {
-        measure(&self.basis, &self.medium, Some(&self.exact), slab, by_cell)
+        norm::of_slab(&self.basis, &self.medium, Some(&self.exact), slab, by_cell)
     }
 
     pub fn audit(&self) -> &Audit {

@@ -1,4 +1,4 @@
-//! The residuals cell by cell, which the bracket uses to sharpen M̄(w) and to refine w.
+//! The residuals cell by cell, which sharpen the majorant of the reference w and guide its refinement.
 //!
 //! Friedrichs' inequality is needed only for the mean of R = (1 − μ)R_f on each cell. The rest
 //! is orthogonal to constants there, so Poincaré's inequality on the cell applies:
@@ -11,11 +11,28 @@
 
 use crate::algebra::arrays::add;
 use crate::algebra::{Factor, Scratch};
+use crate::estimate::majorant::Residuals;
 use crate::model::{Data, Tensor};
 use crate::quadrature::{Local, Moment};
 
-/// A cell's part of the error in space: that of R_d along each axis, and all the rest.
-pub(crate) type Guide = [f64; 4];
+/// A cell's part of the squared error in space.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Guide {
+    /// That of R_d along each axis.
+    pub along: [f64; 3],
+    pub rest: f64,
+}
+
+impl Guide {
+    pub fn total(&self) -> f64 {
+        self.along.iter().sum::<f64>() + self.rest
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        add(&mut self.along, 1.0, &other.along);
+        self.rest += other.rest;
+    }
+}
 
 /// The sums over one batch, at its points.
 pub(super) struct Tally {
@@ -104,11 +121,11 @@ impl Tally {
 #[derive(Default)]
 pub(super) struct Cellwise {
     /// ‖R̄‖².
-    pub mean_squared: [f64; 2],
+    mean_squared: [f64; 2],
     /// Σ C_K²‖R‖²_K/ν₁.
-    pub oscillation_squared: [f64; 2],
-    pub slow_kept_squared: f64,
-    pub slow_absorbed_squared: f64,
+    oscillation_squared: [f64; 2],
+    slow_kept_squared: f64,
+    slow_absorbed_squared: f64,
     pub guides: Vec<Guide>,
 }
 
@@ -136,10 +153,11 @@ impl Cellwise {
                 this.slow_kept_squared += sums.slow_share * sums.kept[n];
                 this.slow_absorbed_squared += sums.slow_share * sums.absorbed[n];
                 this.guides[cell]
+                    .along
                     .iter_mut()
                     .zip(&sums.axes)
                     .for_each(|(sum, axis)| *sum += axis[n]);
-                this.guides[cell][3] += sums.slow_share * (oscillation + sums.absorbed[n]);
+                this.guides[cell].rest += sums.slow_share * (oscillation + sums.absorbed[n]);
             }
         }
         let duration: f64 = moments.iter().map(|moment| moment.instant.weight).sum();
@@ -161,6 +179,30 @@ impl Cellwise {
         }
         this
     }
+
+    /// Puts the cell-wise form into `residuals` if it is the smaller, and returns the same norms
+    /// for the slow modes. `mean_squared` is that over Ω, where that is taken out of R.
+    pub fn sharpen(&self, data: &Data, residuals: &mut Residuals, mean_squared: f64) -> Residuals {
+        let flux_squared: f64 = self.guides.iter().flat_map(|guide| guide.along).sum();
+        let slow_share = flux_squared / residuals.flux_squared.max(f64::MIN_POSITIVE);
+        let mut slow = Residuals {
+            flux_squared,
+            absorbed_squared: self.slow_absorbed_squared,
+            remaining_squared: self.slow_kept_squared,
+            boundary: residuals.boundary * slow_share.sqrt(),
+            ..Residuals::default()
+        };
+        let ([mean, slow_mean], [oscillation, slow_oscillation]) =
+            (self.mean_squared, self.oscillation_squared);
+        let mean = (mean - mean_squared).abs();
+        if mean.sqrt() + oscillation.sqrt() / data.constants().weighted_friedrichs()
+            < residuals.remaining_squared.sqrt()
+        {
+            (residuals.remaining_squared, residuals.oscillation_squared) = (mean, oscillation);
+            (slow.remaining_squared, slow.oscillation_squared) = (slow_mean, slow_oscillation);
+        }
+        slow
+    }
 }
 
 #[cfg(test)]
@@ -172,7 +214,7 @@ mod tests {
 
     use crate::approximation::Level;
     use crate::element::{Slab, Space};
-    use crate::estimate::{Detail, Flux, Majorant, Mu, Reconstruction, Tuning};
+    use crate::estimate::{Detail, Flux, Mu, Reconstruction, Tuning, UpperBound};
     use crate::forms::Norm;
     use crate::mesh::{Mesh, Shape};
     use crate::model::{Accuracy, Boundary, Data, Demand, Model};
@@ -214,7 +256,7 @@ mod tests {
         };
         let space = Space::lagrange(&mesh, 1);
         let slab = Slab { step: 0, modes: vec![vec![0.0; space.size]; 2] };
-        Majorant::new(&data, &space, 1, tuning)
+        UpperBound::new(&data, &space, 1, tuning)
             .unwrap()
             .add(&slab, Detail::Cellwise(1))
             .unwrap()

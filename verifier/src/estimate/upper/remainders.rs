@@ -1,39 +1,41 @@
 //! What the rule may miss of the majorant's residuals where A or λ varies.
 
-use super::flux::Modes;
-use super::residuals::{Pair, Residuals};
-use super::split::Split;
+use super::residuals::{Integrals, Pair};
 use crate::Result;
 use crate::element::Part;
+use crate::estimate::flux::Modes;
+use crate::estimate::majorant::Residuals;
+use crate::estimate::split::Split;
 use crate::forms::excess::{of_gradient, squares, squares_of};
 use crate::model::{Disturbance, Portion, Remainders};
 use crate::quadrature::{Leaf, Squares};
 
 impl Pair<'_> {
-    /// Raises the computed norms to proven bounds. What is left of R_f joins `disturbance`.
-    pub fn prove(
+    /// The computed norms, raised to proven bounds. What is left of R_f joins `disturbance`.
+    pub fn proven(
         &self,
-        residuals: &mut Residuals,
+        integrals: &Integrals,
         split: Split,
         disturbance: &mut Disturbance,
-    ) -> Result<()> {
+    ) -> Result<Residuals> {
+        let mut residuals = integrals.residuals;
         // ‖R_d‖² is ‖y‖²_{A⁻¹} − 2(y, ∇v) + ‖∇v‖²_A, and the middle term is exact.
         residuals.flux_squared +=
             self.flux_excess()? + of_gradient(self.data, self.basis, self.slab)?;
-        if let Some(balance) = residuals.balance_squares.take() {
+        if let Some(balance) = &integrals.balance_squares {
             let values = squares_of(self.basis, self.slab, [Part::Scalar].into_iter())?;
-            let [inside, outside] = self.leftovers([&balance, &values], split, disturbance);
+            let [inside, outside] = self.leftovers([balance, &values], split, disturbance);
             residuals.absorbed_squared =
                 ((residuals.absorbed_squared + inside).sqrt() + outside.sqrt()).powi(2);
         }
-        Ok(())
+        Ok(residuals)
     }
 
     fn flux_excess(&self) -> Result<f64> {
         if !self.data.varying.diffusion {
             return Ok(0.0);
         }
-        let squares = squares(&self.flux_basis.cells, self.slab.step, self.flux.len(), |local| {
+        let squares = squares(&self.flux_basis.cells, self.slab.step, |local| {
             let flux: Modes = self.flux.iter().map(|mode| local.gather_all(mode)).collect();
             let modes = |axis| {
                 flux.iter().map(|mode| self.flux_basis.component(local, axis, mode)).collect()

@@ -1,0 +1,114 @@
+//! The mean of A∇v over the cells around each node, with y·n = g at Neumann nodes.
+
+use std::sync::Arc;
+
+use heatproof_problems::{Face, Field, Point};
+
+use super::{FluxBasis, Fluxes, Modes, Weighting};
+use crate::algebra::Scratch;
+use crate::algebra::arrays::multiply;
+use crate::element::{Slab, Space, legendre};
+use crate::model::{Data, Tensor};
+use crate::quadrature::{Basis, Quadrature, gauss};
+use crate::{Result, parallel};
+
+/// A node is moved this share of the way into a cell, to see that cell's side of a jump in A.
+const INSET: f64 = 1e-9;
+
+pub(super) struct Averaging {
+    basis: FluxBasis,
+    at_nodes: Basis,
+    /// On each batch, or once if it is constant.
+    diffusion: Vec<Tensor>,
+    /// One over the number of cells at each node.
+    shares: Vec<f64>,
+    neumann: Vec<(Face, Vec<usize>, Vec<Point>)>,
+}
+
+impl Averaging {
+    pub fn new(data: &Data, space: &Arc<Space>) -> Result<Self> {
+        let mesh = &space.mesh;
+        let nodes: Vec<Point> = space.element.nodes.iter().map(|node| node.point).collect();
+        let at_nodes = Basis::new(space, &Arc::new(Quadrature::at_points(mesh, &nodes)));
+
+        let inside: Vec<Point> =
+            nodes.iter().map(|node| node.map(|x| x + INSET * (0.25 - x))).collect();
+        let varies = data.model().field(Field::Diffusion).varies_in_space();
+        let batches = &at_nodes.quadrature.batches;
+        let diffusion =
+            parallel::try_map(&batches[..if varies { batches.len() } else { 1 }], |batch| {
+                let [diffusion, _] = Tensor::diffusion(data.model(), &batch.place(mesh, &inside))?;
+                Ok(diffusion)
+            });
+
+        let mut shares = vec![0.0; space.size];
+        (0..mesh.cell_count())
+            .flat_map(|cell| space.dofs(cell))
+            .for_each(|&dof| shares[dof as usize] += 1.0);
+        shares.iter_mut().for_each(|count: &mut f64| *count = count.recip());
+        let neumann = data.boundary.neumann.iter().map(|(face, facets)| {
+            let (dofs, nodes) = (space.dofs_on(facets), space.nodes());
+            let points = dofs.iter().map(|&dof| nodes[dof]).collect();
+            (*face, dofs, points)
+        });
+        Ok(Self {
+            basis: FluxBasis::new(data, space),
+            diffusion: diffusion?,
+            shares,
+            neumann: neumann.collect(),
+            at_nodes,
+        })
+    }
+
+    fn impose_neumann(&self, data: &Data, slab: &Slab, modes: &mut Modes) -> Result<()> {
+        let (start, duration) = (data.times()[slab.step], data.quadrature().duration(slab.step));
+        for (face, dofs, points) in &self.neumann {
+            modes
+                .iter_mut()
+                .for_each(|mode| dofs.iter().for_each(|&dof| mode[face.axis][dof] = 0.0));
+            for (fraction, weight) in gauss(modes.len(), 0) {
+                let values =
+                    data.values(Field::Flux(*face), points, start + fraction * duration)?;
+                for (mode, polynomial) in modes.iter_mut().zip(legendre(fraction, slab.modes.len()))
+                {
+                    let scale = super::outward(*face) * weight * polynomial;
+                    dofs.iter()
+                        .zip(&values)
+                        .for_each(|(&dof, g)| mode[face.axis][dof] += scale * g);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Fluxes for Averaging {
+    fn basis(&self) -> &FluxBasis {
+        &self.basis
+    }
+
+    fn flux(&mut self, data: &Data, _: &Basis, slab: &Slab, _: Weighting) -> Result<Modes> {
+        let dimension = data.mesh().dimension();
+        let mut sums = Scratch::zero_arrays(slab.modes.len() * dimension, self.shares.len());
+        // The rule's points are the nodes, so values at its points are coefficients.
+        self.at_nodes.accumulate(&mut sums, |local| {
+            let mut fluxes = local.zero_arrays(slab.modes.len() * dimension);
+            for (flux, mode) in fluxes.chunks_mut(dimension).zip(&slab.modes) {
+                self.diffusion[local.index % self.diffusion.len()].add_times_gradient(
+                    flux,
+                    1.0,
+                    local,
+                    &local.gather(mode),
+                );
+            }
+            Ok(fluxes)
+        })?;
+        sums.iter_mut().for_each(|sum| multiply(sum, &self.shares));
+        let mut sums = sums.into_iter();
+        let mut modes: Modes =
+            slab.modes.iter().map(|_| sums.by_ref().take(dimension).collect()).collect();
+
+        self.impose_neumann(data, slab, &mut modes)?;
+        Ok(modes)
+    }
+}

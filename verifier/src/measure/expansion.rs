@@ -1,0 +1,172 @@
+//! A finite element function and its gradient at any points of its cells.
+//!
+//! On a cell each is a sum of products of Legendre polynomials in the reference coordinates. The
+//! index of a product has the degrees along the axes as its digits, the first axis lowest.
+
+use std::borrow::Borrow;
+use std::sync::Arc;
+
+use faer::linalg::matmul::matmul;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
+use heatproof_problems::Point;
+use nalgebra::{Matrix3, Vector3};
+
+use crate::algebra::Scratch;
+use crate::algebra::arrays::{add, vectorised};
+use crate::algebra::products::view;
+use crate::element::{Part, Space, legendre, write_legendre};
+use crate::mesh::Shape;
+use crate::quadrature::{Batch, Quadrature, gauss};
+
+/// The products are tabulated at so many points at a time, which stay in the cache.
+const POINTS: usize = 96;
+
+pub(super) struct Expansion {
+    pub space: Arc<Space>,
+    /// The polynomials along each axis.
+    pub order: usize,
+    /// For each reference part, the coefficients of each of the element's functions.
+    conversions: Vec<Mat<f64>>,
+}
+
+/// A row for each product. Each function has a column for its value and for each slope.
+pub(super) type Coefficients = Mat<f64>;
+
+impl Expansion {
+    pub fn new(space: &Arc<Space>) -> Self {
+        let (order, dimension) = (space.element.degree + 1, space.mesh.dimension());
+        let (rule, count) = (gauss(order, 0), order.pow(dimension as u32));
+        let values: Vec<Vec<f64>> = rule.iter().map(|&(x, _)| legendre(x, order)).collect();
+        let points: Vec<Point> = (0..count).map(|n| digits(n, order).map(|k| rule[k].0)).collect();
+        let projection = Mat::from_fn(count, count, |product, point| {
+            let (degrees, nodes) = (digits(product, order), digits(point, order));
+            let is_absent =
+                space.mesh.shape() == Shape::Simplex && degrees.iter().sum::<usize>() >= order;
+            let factors = (0..dimension).map(|i| rule[nodes[i]].1 * values[nodes[i]][degrees[i]]);
+            if is_absent { 0.0 } else { factors.product() }
+        });
+        let tables = space.element.tabulate(&points);
+        let conversions =
+            tables.iter().map(|table| product(projection.as_ref(), view(table).transpose()));
+        Self { space: space.clone(), order, conversions: conversions.collect() }
+    }
+
+    /// How many times a cell's coefficients may magnify the rounding of its nodal values.
+    pub fn magnification(&self) -> f64 {
+        self.conversions[0].norm_l2()
+    }
+
+    pub fn coefficients(&self, cell: usize, functions: &[impl AsRef<[f64]>]) -> Coefficients {
+        let (dofs, geometry) = (self.space.dofs(cell), self.space.mesh.geometry(cell));
+        let nodal = |i: usize, n: usize| functions[n].as_ref()[dofs[i] as usize];
+        // Without their first value, the others leave no rounding of a large offset in the slopes.
+        let changes = Mat::from_fn(dofs.len(), functions.len(), |i, n| nodal(i, n) - nodal(0, n));
+        let (parts, count) = (Part::all(self.space.mesh.dimension()), self.conversions.len());
+        let mut all = Mat::zeros(self.conversions[0].nrows(), count * functions.len());
+        for (reference, conversion) in parts.clone().zip(&self.conversions) {
+            let own = product(conversion.as_ref(), changes.as_ref());
+            for (physical, n) in
+                parts.clone().flat_map(|part| (0..functions.len()).map(move |n| (part, n)))
+            {
+                let weight = self.space.element.mapping(geometry, physical, reference);
+                add(
+                    all.col_as_slice_mut(n * count + physical.index()),
+                    weight,
+                    own.col_as_slice(n),
+                );
+            }
+        }
+        (0..functions.len()).for_each(|n| all[(0, n * count)] += nodal(0, n));
+        all
+    }
+
+    /// Each of so many columns of `coefficients(host)` at a batch's points, one after another.
+    /// `host` names the cell of this space that holds each cell of the rule's mesh.
+    pub fn values<C: Borrow<Coefficients>>(
+        &self,
+        (quadrature, batch): (&Quadrature, &Batch),
+        host: impl Fn(usize) -> usize,
+        columns: usize,
+        coefficients: impl Fn(usize) -> C,
+    ) -> Scratch {
+        let (width, len) = (batch.cells.len(), batch.weights.len());
+        let mut values = Scratch::stale(columns * len);
+        let mut members: Vec<(usize, usize)> =
+            batch.cells.iter().map(|&cell| host(cell)).zip(0..).collect();
+        members.sort_unstable();
+        for members in members.chunk_by(|a, b| a.0 == b.0) {
+            let maps = members.iter().map(|&(host, position)| {
+                (position, self.map(quadrature, batch.cells[position], host))
+            });
+            let maps: Vec<_> = maps.collect();
+            let mut entries = Vec::with_capacity(len / width * maps.len());
+            for (number, &point) in quadrature.rules[batch.rule].points.iter().enumerate() {
+                entries.extend(maps.iter().map(|(position, (origin, linear))| {
+                    (number * width + position, origin + linear * Vector3::from(point))
+                }));
+            }
+            let own = coefficients(members[0].0);
+            for entries in entries.chunks(POINTS) {
+                let found = self.evaluate(entries, own.borrow());
+                for (values, found) in values.chunks_mut(len).zip(found.chunks(entries.len())) {
+                    entries
+                        .iter()
+                        .zip(found)
+                        .for_each(|((entry, _), &value)| values[*entry] = value);
+                }
+            }
+        }
+        values
+    }
+
+    /// The map from the reference coordinates of a rule's cell to those of its host.
+    fn map(
+        &self,
+        quadrature: &Quadrature,
+        cell: usize,
+        host: usize,
+    ) -> (Vector3<f64>, Matrix3<f64>) {
+        let (inner, outer) = (&quadrature.mesh, &self.space.mesh);
+        let inverse = outer.geometry(host).inverse;
+        let shift =
+            Vector3::from(inner.map(cell, [0.0; 3])) - Vector3::from(outer.map(host, [0.0; 3]));
+        (inverse * shift, inverse * inner.geometry(cell).jacobian)
+    }
+
+    fn evaluate(&self, entries: &[(usize, Vector3<f64>)], coefficients: &Coefficients) -> Scratch {
+        let (count, products) = (entries.len(), coefficients.nrows());
+        let (mut table, mut factors) =
+            (Scratch::stale(count * products), Scratch::stale(count * self.order));
+        table[..count].fill(1.0);
+        let (mut coordinates, mut known) = (Scratch::stale(count), count);
+        for axis in 0..self.space.mesh.dimension() {
+            coordinates.iter_mut().zip(entries).for_each(|(x, (_, point))| *x = point[axis]);
+            write_legendre(&mut factors, &coordinates);
+            let (lower, higher) = table[..known * self.order].split_at_mut(known);
+            vectorised! {
+                for (block, factor) in higher.chunks_mut(known).zip(factors.chunks(count).skip(1)) {
+                    for (out, lower) in block.chunks_mut(count).zip(lower.chunks(count)) {
+                        out.iter_mut().zip(lower).zip(factor).for_each(|((out, a), b)| *out = a * b);
+                    }
+                }
+            }
+            known *= self.order;
+        }
+        let mut values = Scratch::stale(count * coefficients.ncols());
+        let out = MatMut::from_column_major_slice_mut(&mut values, count, coefficients.ncols());
+        let table = MatRef::from_column_major_slice(&table, count, products);
+        matmul(out, Accum::Replace, table, coefficients, 1.0, Par::Seq);
+        values
+    }
+}
+
+/// The degrees along the axes of a product.
+pub(super) fn digits(index: usize, order: usize) -> [usize; 3] {
+    [index % order, index / order % order, index / (order * order)]
+}
+
+fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
+    let mut out = Mat::zeros(left.nrows(), right.ncols());
+    matmul(&mut out, Accum::Replace, left, right, 1.0, Par::Seq);
+    out
+}

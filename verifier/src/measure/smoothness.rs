@@ -1,0 +1,166 @@
+//! How near w and its gradient are to polynomials of low degree, on small parts of w's cells.
+//!
+//! On [0, 1] each derivative of a Legendre polynomial is largest at 1. So the sizes of w's
+//! coefficients bound its Taylor coefficients along any line in a cell.
+
+use std::sync::Arc;
+
+use heatproof_problems::{Point, Region};
+
+use super::expansion::{Expansion, digits};
+use crate::algebra::arrays::{combine, dot, largest};
+use crate::approximation::Trajectory;
+use crate::element::{Space, legendre, legendre_derivative};
+use crate::forms::Norm;
+use crate::model::Model;
+use crate::parallel;
+use crate::quadrature::nodal_norm;
+
+pub(crate) struct Smoothness {
+    pub(super) w: Arc<Trajectory>,
+    pub(super) expansion: Expansion,
+    cells: Vec<Cell>,
+}
+
+struct Cell {
+    /// For each product: the L² norm over time of its coefficient in w and in each slope, and last
+    /// its largest size in w.
+    sizes: Vec<Vec<f64>>,
+    /// The most that the norm weighs the square of each of those with.
+    weights: Vec<f64>,
+}
+
+impl Smoothness {
+    pub fn new(model: &Model, norm: Norm, w: &Arc<Trajectory>) -> Self {
+        let (expansion, mesh) = (Expansion::new(&w.space), &w.space.mesh);
+        let cells = parallel::map(0..mesh.cell_count(), |cell| {
+            let region = Region { space: mesh.cell_bounds(cell), time: [0.0, w.end()] };
+            let [gradient, reaction] = norm.weights();
+            let mut weights = vec![gradient * model.max_diffusion(&region); mesh.dimension() + 1];
+            weights[0] = reaction * model.max_reaction(&region).max(0.0);
+            weights.push(1.0);
+            Cell { sizes: sizes(&expansion, w, cell), weights }
+        });
+        Self { w: w.clone(), expansion, cells }
+    }
+
+    /// For each degree from 0 on, the squared norm for each unit of volume of w's distance E from
+    /// that degree, on pieces of a cell. `edges` bounds, in the cell's reference coordinates, the
+    /// lines that cross a piece along each of its axes. The last entry is 0.
+    pub(super) fn distances_squared(&self, cell: usize, edges: &[Point]) -> Vec<f64> {
+        let (Cell { sizes, weights }, order) = (&self.cells[cell], self.expansion.order);
+        let mut squares = vec![0.0; edges.len() * (order - 1) + 1];
+        for (sizes, weight) in sizes.iter().zip(weights) {
+            let (bounds, mut distances) =
+                (derivative_bounds(sizes, order), vec![0.0; squares.len()]);
+            for edge in edges {
+                let (mut least, mut factor) = (f64::INFINITY, 2.0);
+                let taylor = along(&bounds, order, *edge, squares.len());
+                for (distance, coefficient) in distances.iter_mut().zip(&taylor[1..]) {
+                    factor /= 4.0;
+                    least = least.min(factor * coefficient);
+                    *distance += least;
+                }
+            }
+            let missed = squares.iter_mut().zip(distances).filter(|(_, distance)| *distance > 0.0);
+            missed.for_each(|(square, distance)| *square += weight * distance * distance);
+        }
+        squares
+    }
+
+    /// About the least distance from w that a function of `space` can have. It only steers.
+    pub fn best_approximation(&self, space: &Space) -> f64 {
+        let (mesh, order, degree) =
+            (&self.w.space.mesh, self.expansion.order, space.element.degree);
+        let gains = derivative_norms_squared(order, degree);
+        let factorial: usize = (1..=degree).product();
+        let mean_cell = space.mesh.volume()
+            / (space.mesh.cell_count() as f64 * space.mesh.reference_cell().volume());
+        let stretch = (mean_cell / mesh.volume()).powf((mesh.dimension() as f64).recip());
+        let extent = mesh.extent();
+        let on = |(cell, Cell { sizes, weights }): (usize, &Cell)| {
+            let bounds = mesh.cell_bounds(cell);
+            let of_axis = |i: usize| {
+                let width = stretch * (extent[i][1] - extent[i][0]) / (bounds[i][1] - bounds[i][0]);
+                let terms = sizes[1 + i].iter().enumerate();
+                let square: f64 =
+                    terms.map(|(n, size)| gains[digits(n, order)[i]] * size * size).sum();
+                weights[1 + i] * square * width.min(1.0).powi(2 * degree as i32)
+            };
+            mesh.cell_volume(cell) * (0..mesh.dimension()).map(of_axis).sum::<f64>()
+        };
+        self.cells.iter().enumerate().map(on).sum::<f64>().sqrt() * nodal_norm(degree)
+            / factorial as f64
+    }
+
+    /// A height whose rounding covers that of w's values, as its expansion computes them.
+    pub(super) fn height(&self) -> f64 {
+        let changes =
+            self.cells.iter().map(|cell| cell.sizes[cell.sizes.len() - 1][1..].iter().sum());
+        self.expansion.magnification() * largest(&changes.collect::<Vec<f64>>())
+    }
+}
+
+fn sizes(expansion: &Expansion, w: &Trajectory, cell: usize) -> Vec<Vec<f64>> {
+    let (dimension, peaks) = (w.space.mesh.dimension(), legendre(1.0, w.time_degree() + 1));
+    let products = expansion.order.pow(dimension as u32);
+    let (mut squares, mut most) =
+        (vec![vec![0.0; products]; dimension + 1], vec![0.0_f64; products]);
+    for (slab, ends) in w.slabs.iter().zip(w.times.windows(2)) {
+        let coefficients = expansion.coefficients(cell, &slab.modes);
+        for (n, most) in most.iter_mut().enumerate() {
+            let mut size = 0.0;
+            for (column, coefficient) in coefficients.row(n).iter().enumerate() {
+                let (mode, part) = (column / (dimension + 1), column % (dimension + 1));
+                squares[part][n] += (ends[1] - ends[0]) * coefficient * coefficient;
+                size += if part == 0 { peaks[mode] * coefficient.abs() } else { 0.0 };
+            }
+            *most = most.max(size);
+        }
+    }
+    squares.iter_mut().flatten().for_each(|square| *square = square.sqrt());
+    squares.push(most);
+    squares
+}
+
+/// For each multi-index α, a bound of |∂^α F|/α! on the unit cube, from the sizes of F's coefficients.
+fn derivative_bounds(sizes: &[f64], order: usize) -> Vec<f64> {
+    let (mut bounds, mut stride) = (sizes.to_vec(), 1);
+    while stride < sizes.len() {
+        let mut next = vec![0.0; sizes.len()];
+        for (index, &size) in bounds.iter().enumerate() {
+            // The Taylor coefficients of Lₙ at 1 are √(2n + 1)·C(n, k)·C(n + k, k).
+            let n = index / stride % order;
+            let mut term = size * ((2 * n + 1) as f64).sqrt();
+            for k in 0..=n {
+                next[index - (n - k) * stride] += term;
+                term *= ((n - k) * (n + k + 1)) as f64 / ((k + 1) * (k + 1)) as f64;
+            }
+        }
+        (bounds, stride) = (next, stride * order);
+    }
+    bounds
+}
+
+/// Bounds of the Taylor coefficients of orders 0 to `most`, along lines whose components are at
+/// most those of `edge`.
+fn along(bounds: &[f64], order: usize, edge: Point, most: usize) -> Vec<f64> {
+    let mut coefficients = vec![0.0; most + 1];
+    for (index, bound) in bounds.iter().enumerate() {
+        let degrees = digits(index, order);
+        let powers = edge.iter().zip(degrees).map(|(length, degree)| length.powi(degree as i32));
+        coefficients[degrees.iter().sum::<usize>()] += bound * powers.product::<f64>();
+    }
+    coefficients
+}
+
+/// The squared norms of the derivatives of some order of the first `count` polynomials.
+fn derivative_norms_squared(count: usize, order: usize) -> Vec<f64> {
+    let matrix: Vec<Vec<f64>> = (0..count).map(|mode| legendre_derivative(mode, count)).collect();
+    let mut rows = matrix.clone();
+    for _ in 1..order {
+        rows = matrix.iter().map(|row| combine(row, &rows)).collect();
+    }
+    let column = |n: usize| Vec::from_iter(rows.iter().map(|row| row[n]));
+    (0..count).map(|n| dot(&column(n), &column(n))).collect()
+}

@@ -1,0 +1,115 @@
+//! The common part of two cells, as simplices.
+
+use heatproof_problems::Point;
+use nalgebra::{Matrix3, Vector3};
+
+use super::structured::simplices_of_cube;
+use super::{Bounds, Mesh, ReferenceCell, Shape};
+
+/// A corner lies in a plane if it is nearer than this share of its cell's extent across the plane.
+const IN_PLANE: f64 = 1e-13;
+
+/// An affine cell on its own.
+#[derive(Clone)]
+pub(super) struct Polytope {
+    pub reference: ReferenceCell,
+    pub corners: Vec<Point>,
+}
+
+/// The points x at which `normal`·(x − `origin`) is not positive.
+struct HalfSpace {
+    origin: Vector3<f64>,
+    normal: Vector3<f64>,
+}
+
+impl Polytope {
+    pub fn of(mesh: &Mesh, cell: usize) -> Self {
+        let corners = mesh.cell(cell).map(|vertex| mesh.vertices[vertex]).collect();
+        Self { reference: mesh.reference, corners }
+    }
+
+    pub fn upright(bounds: Bounds, dimension: usize) -> Self {
+        let corner = |bits: usize| std::array::from_fn(|axis| bounds[axis][bits >> axis & 1]);
+        let reference = ReferenceCell { shape: Shape::Box, dimension };
+        Self { reference, corners: (0..1 << dimension).map(corner).collect() }
+    }
+
+    pub fn volume(&self) -> f64 {
+        self.jacobian().determinant().abs() * self.reference.volume()
+    }
+
+    pub fn holds(&self, other: &Self) -> bool {
+        let mut sides = self.half_spaces().into_iter();
+        sides.all(|side| side.depths(&other.corners).iter().all(|&depth| depth >= 0.0))
+    }
+
+    fn jacobian(&self) -> Matrix3<f64> {
+        self.reference.jacobian(&self.corners, &[0, 1, 2, 3, 4, 5, 6, 7])
+    }
+
+    fn half_spaces(&self) -> Vec<HalfSpace> {
+        let inverse = self.jacobian().try_inverse().unwrap_or_default();
+        let of = |facet: super::Entity| HalfSpace {
+            origin: self.corners[facet.vertices().next().unwrap_or(0)].into(),
+            normal: inverse.tr_mul(&Vector3::from(self.reference.area_normal(facet))),
+        };
+        self.reference.facets().into_iter().map(of).collect()
+    }
+
+    fn simplices(self) -> Vec<Vec<Point>> {
+        if self.reference.shape == Shape::Simplex {
+            return vec![self.corners];
+        }
+        let dimension = self.reference.dimension;
+        let each = simplices_of_cube(dimension).chunks(dimension + 1);
+        each.map(|corners| corners.iter().map(|&corner| self.corners[corner]).collect()).collect()
+    }
+}
+
+impl HalfSpace {
+    /// How far inside the corners of a cell are.
+    fn depths(&self, corners: &[Point]) -> Vec<f64> {
+        let depth = |&x: &Point| self.normal.dot(&(self.origin - Vector3::from(x)));
+        let mut depths: Vec<f64> = corners.iter().map(depth).collect();
+        let extent =
+            depths.iter().fold(0.0, |most: f64, depth| most.max((depth - depths[0]).abs()));
+        depths
+            .iter_mut()
+            .filter(|depth| depth.abs() < IN_PLANE * extent)
+            .for_each(|depth| *depth = 0.0);
+        depths
+    }
+}
+
+/// The smaller of two cells, cut down to the larger.
+pub(super) fn clipped(a: Polytope, b: Polytope) -> Vec<Polytope> {
+    let (inner, outer) = if a.volume() <= b.volume() { (a, b) } else { (b, a) };
+    if outer.holds(&inner) {
+        return vec![inner];
+    }
+    let reference = ReferenceCell { shape: Shape::Simplex, ..inner.reference };
+    let mut simplices = inner.simplices();
+    for side in outer.half_spaces() {
+        for corners in std::mem::take(&mut simplices) {
+            keep_inside(side.depths(&corners), corners, &mut simplices);
+        }
+    }
+    let pieces = simplices.into_iter().map(|corners| Polytope { reference, corners });
+    pieces.filter(|piece| piece.volume().is_normal()).collect()
+}
+
+/// Halves a simplex where an edge crosses a plane, until each part lies on one side of it.
+fn keep_inside(depths: Vec<f64>, corners: Vec<Point>, kept: &mut Vec<Vec<Point>>) {
+    let Some(inside) = depths.iter().position(|&depth| depth > 0.0) else { return };
+    let Some(outside) = depths.iter().position(|&depth| depth < 0.0) else {
+        return kept.push(corners);
+    };
+    let (from, to) = (corners[inside], corners[outside]);
+    let share = depths[inside] / (depths[inside] - depths[outside]);
+    for end in [inside, outside] {
+        let (mut depths, mut corners) = (depths.clone(), corners.clone());
+        (depths[end], corners[end]) =
+            (0.0, std::array::from_fn(|i| from[i] + share * (to[i] - from[i])));
+        keep_inside(depths, corners, kept);
+    }
+}

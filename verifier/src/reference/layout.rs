@@ -1,0 +1,195 @@
+//! The mesh of w, and how the errors on its cells refine it.
+
+use std::sync::Arc;
+
+use heatproof_problems::Point;
+
+use super::line::{Aim, Line};
+use crate::Result;
+use crate::algebra::arrays::largest;
+use crate::element::Space;
+use crate::estimate::Guide;
+use crate::mesh::{Mesh, Shape};
+use crate::model::{Boundary, Cylinder};
+use crate::quadrature::Seam;
+
+/// The first cells along the shortest side in 1D, 2D and 3D. Data seldom jumps at a third.
+const FIRST_CELLS: [f64; 3] = [3.0, 3.0, 2.0];
+/// A longer side gets up to so many times more.
+const MOST_STRETCH: f64 = 4.0;
+/// No cell is cut below this part of its coordinates, whose rounding would then show.
+pub(super) const FINEST: f64 = 1e-7;
+/// A box is cut across the axes that have at least this share of the largest one's error.
+const MINOR: f64 = 0.1;
+
+#[derive(Clone)]
+pub(crate) enum Layout {
+    /// Ω is a box, and is cut along each of its axes.
+    Grid(Vec<Line>),
+    /// Ω is only known as the mesh of some v, which is refined from there.
+    Cells { first: Arc<Mesh>, mesh: Arc<Mesh>, degree: usize },
+}
+
+impl Layout {
+    /// The first layout of the domain of a function of `space`.
+    pub fn first(cylinder: &Cylinder, space: &Space, boundary: &Boundary) -> Self {
+        if !boundary.inner.is_empty() {
+            let (first, mesh) = (space.mesh.clone(), space.mesh.clone());
+            return Self::Cells { first, mesh, degree: space.element.degree + 1 };
+        }
+        let lengths = || cylinder.sides().iter().map(|[start, end]| end - start);
+        let (shortest, cells) =
+            (lengths().fold(f64::MAX, f64::min), FIRST_CELLS[cylinder.dimension() - 1]);
+        let line = |(&side, length): (&[f64; 2], f64)| {
+            Line::even(side, (cells * (length / shortest).min(MOST_STRETCH)).round() as usize)
+        };
+        Self::Grid(cylinder.sides().iter().zip(lengths()).map(line).collect())
+    }
+
+    pub(super) fn is_domain_of(&self, mesh: &Arc<Mesh>, boundary: &Boundary) -> bool {
+        match self {
+            Self::Grid(_) => boundary.inner.is_empty(),
+            Self::Cells { first, .. } => Arc::ptr_eq(first, mesh),
+        }
+    }
+
+    /// The degree to start from, if the mesh is already as fine as v's.
+    pub(super) fn least_degree(&self) -> Option<usize> {
+        match self {
+            Self::Grid(_) => None,
+            Self::Cells { degree, .. } => Some(*degree),
+        }
+    }
+
+    pub(super) fn mesh(&self) -> Result<Arc<Mesh>> {
+        Ok(match self {
+            Self::Grid(lines) => {
+                let cuts: Vec<_> = lines.iter().map(|line| line.cuts.clone()).collect();
+                Arc::new(Mesh::tensor(&cuts, Shape::Box)?)
+            }
+            Self::Cells { mesh, .. } => mesh.clone(),
+        })
+    }
+
+    pub(super) fn dimension(&self) -> usize {
+        match self {
+            Self::Grid(lines) => lines.len(),
+            Self::Cells { mesh, .. } => mesh.dimension(),
+        }
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        match self {
+            Self::Grid(_) => Shape::Box,
+            Self::Cells { mesh, .. } => mesh.shape(),
+        }
+    }
+
+    pub(super) fn cell_count(&self) -> usize {
+        match self {
+            Self::Grid(lines) => {
+                lines.iter().fold(1, |count, line| count.saturating_mul(line.len()))
+            }
+            Self::Cells { mesh, .. } => mesh.cell_count(),
+        }
+    }
+
+    /// About how many cells are not congruent.
+    pub(super) fn class_count(&self) -> usize {
+        match self {
+            Self::Grid(lines) => {
+                lines.iter().fold(1, |count, line| count.saturating_mul(line.width_count()))
+            }
+            Self::Cells { mesh, .. } => mesh.class_count(),
+        }
+    }
+
+    pub(super) fn anchor_count(&self) -> usize {
+        let Self::Grid(lines) = self else { return 0 };
+        lines.iter().map(Line::anchor_count).sum()
+    }
+
+    /// About the largest ratio of two sides of a cell.
+    pub(super) fn aspect(&self) -> f64 {
+        let Self::Grid(lines) = self else { return 1.0 };
+        let widths = lines.iter().flat_map(Line::widths);
+        widths.clone().fold(0.0, f64::max) / widths.fold(f64::MAX, f64::min)
+    }
+
+    pub(super) fn with_seam(mut self, Seam { axis, place }: Seam) -> Self {
+        if let Self::Grid(lines) = &mut self {
+            lines[axis] = lines[axis].clone().with_seam(place, FINEST);
+        }
+        self
+    }
+
+    /// The squared errors of the parts that can be cut on their own: the layers of cells across
+    /// each axis of a grid, or else the cells.
+    pub(super) fn squares(&self, guides: &[Guide]) -> Vec<Vec<f64>> {
+        let Self::Grid(lines) = self else {
+            return vec![guides.iter().map(Guide::total).collect()];
+        };
+        let mut squares: Vec<Vec<f64>> = lines.iter().map(|line| vec![0.0; line.len()]).collect();
+        for (mut cell, guide) in guides.iter().enumerate() {
+            let along: f64 = guide.along.iter().sum();
+            for (squares, own) in squares.iter_mut().zip(guide.along) {
+                let (count, share) = (
+                    squares.len(),
+                    if along > 0.0 { own / along } else { (lines.len() as f64).recip() },
+                );
+                squares[cell % count] += share * guide.total();
+                cell /= count;
+            }
+        }
+        squares
+    }
+
+    /// How many of those parts are marked and lie in no layer.
+    pub(super) fn smooth_count(&self, squares: &[Vec<f64>], marked: f64) -> usize {
+        match self {
+            Self::Grid(lines) => {
+                lines.iter().zip(squares).map(|(line, own)| line.smooth(own, marked).count()).sum()
+            }
+            Self::Cells { .. } => squares[0].iter().filter(|&&square| square > marked).count(),
+        }
+    }
+
+    pub(super) fn refined(&self, guides: &[Guide], aim: Aim) -> Self {
+        match self {
+            Self::Grid(lines) => {
+                let each = lines.iter().zip(self.squares(guides));
+                Self::Grid(each.map(|(line, squares)| line.refined(&squares, aim)).collect())
+            }
+            Self::Cells { first, mesh, degree } => {
+                let marked = guides.iter().map(|guide| {
+                    Some(*guide).filter(|guide| aim.order.is_some() && guide.total() > aim.marked)
+                });
+                Self::Cells {
+                    first: first.clone(),
+                    mesh: halved(mesh.clone(), marked.collect()),
+                    degree: *degree,
+                }
+            }
+        }
+    }
+}
+
+/// The mesh with the marked cells halved: simplices along their longest edges, boxes across a layer.
+fn halved(mut mesh: Arc<Mesh>, mut marked: Vec<Option<Guide>>) -> Arc<Mesh> {
+    let (shortest, is_box) =
+        (FINEST * largest(mesh.extent().as_flattened()), mesh.shape() == Shape::Box);
+    // A simplex takes a bisection for each dimension to halve its size.
+    for _ in 0..if is_box { 1 } else { mesh.dimension() } {
+        let (finer, parents) = mesh.refined(|cell, edge: Point| {
+            let square: f64 = edge.iter().map(|x| x * x).sum();
+            let matters = |Guide { along, .. }| {
+                (0..3).map(|i| along[i] * edge[i] * edge[i]).sum::<f64>()
+                    >= MINOR * square * largest(&along)
+            };
+            square.sqrt() > shortest && marked[cell].is_some_and(|guide| !is_box || matters(guide))
+        });
+        marked = parents.iter().map(|&parent| marked[parent as usize]).collect();
+        mesh = Arc::new(finer);
+    }
+    mesh
+}

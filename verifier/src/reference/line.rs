@@ -1,0 +1,155 @@
+//! The cuts of one axis, in space or in time, and how the errors between them refine it.
+
+use crate::mesh::divide;
+
+/// An interval at an anchor holds a layer if its squared error is so many times its neighbour's.
+const DOMINANT: f64 = 10.0;
+/// Each level of a layer is this share of the last.
+const GRADING: f64 = 0.25;
+/// The squared error in a layer falls with a power of its width. It is the least of these at a
+/// jump between initial and boundary values, and is taken to be the most until it is measured.
+const POWERS: [f64; 2] = [0.5, 3.0];
+/// A round adds at most so many levels to a layer, and cuts an interval into at most so many parts.
+const MOST_LEVELS: f64 = 12.0;
+const MOST_PARTS: f64 = 8.0;
+/// A cut gives way to a seam that is nearer than this share of the intervals beside it.
+const NEAR: f64 = 0.3;
+
+#[derive(Clone)]
+pub(crate) struct Line {
+    pub cuts: Vec<f64>,
+    /// The ends and the seams, where layers may lie.
+    anchors: Vec<f64>,
+    layers: Vec<Layer>,
+}
+
+/// The innermost interval of a layer when it was last graded.
+#[derive(Clone, Copy)]
+struct Layer {
+    anchor: f64,
+    /// Negative if it lies below its anchor.
+    width: f64,
+    square: f64,
+}
+
+/// What a round asks of a line.
+#[derive(Clone, Copy)]
+pub(super) struct Aim {
+    /// The squared error that an interval may keep.
+    pub allowed: f64,
+    /// Intervals with less than this are left alone.
+    pub marked: f64,
+    /// The order with which a smooth error falls, or `None` to grade the layers alone.
+    pub order: Option<f64>,
+    /// No interval is made shorter than this share of its coordinates, whose rounding would show.
+    pub finest: f64,
+}
+
+impl Line {
+    pub fn even(ends: [f64; 2], parts: usize) -> Self {
+        Self { cuts: divide(ends, parts), anchors: ends.to_vec(), layers: Vec::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.cuts.len() - 1
+    }
+
+    pub fn anchor_count(&self) -> usize {
+        self.anchors.len()
+    }
+
+    /// How many of the widths differ by more than rounding.
+    pub fn width_count(&self) -> usize {
+        let mut widths: Vec<u32> = self.widths().map(|width| (width as f32).to_bits()).collect();
+        widths.sort_unstable();
+        widths.dedup();
+        widths.len()
+    }
+
+    pub fn widths(&self) -> impl Iterator<Item = f64> + Clone {
+        self.cuts.windows(2).map(|ends| ends[1] - ends[0])
+    }
+
+    /// The line with a cut at a seam, unless it has one within `finest` of its length.
+    pub(super) fn with_seam(mut self, seam: f64, finest: f64) -> Self {
+        let [first, last] = [self.cuts[0], self.cuts[self.len()]];
+        let least = finest * first.abs().max(last.abs());
+        if seam <= first
+            || last <= seam
+            || self.anchors.iter().any(|anchor| (anchor - seam).abs() < least)
+        {
+            return self;
+        }
+        let above = self.cuts.partition_point(|&cut| cut < seam);
+        let near = NEAR * (self.cuts[above] - self.cuts[above - 1]);
+        self.cuts.insert(above, seam);
+        self.anchors.push(seam);
+        self.cuts.retain(|cut| (cut - seam).abs() >= near || self.anchors.contains(cut));
+        self
+    }
+
+    /// The anchor at which an interval holds a layer, from each interval's squared error.
+    fn anchor_of(&self, interval: usize, squares: &[f64]) -> Option<f64> {
+        let sides = [(interval, interval + 1), (interval + 1, interval.wrapping_sub(1))];
+        let is_layer = |&(cut, neighbour): &(usize, usize)| {
+            self.anchors.contains(&self.cuts[cut])
+                && !self.anchors.contains(&self.cuts[2 * interval + 1 - cut])
+                && squares[interval] > DOMINANT * squares[neighbour]
+        };
+        sides.into_iter().find(is_layer).map(|(cut, _)| self.cuts[cut])
+    }
+
+    /// The squared errors that are marked and lie in no layer.
+    pub(super) fn smooth<'a>(
+        &'a self,
+        squares: &'a [f64],
+        marked: f64,
+    ) -> impl Iterator<Item = f64> {
+        let is_smooth =
+            move |&n: &usize| squares[n] > marked && self.anchor_of(n, squares).is_none();
+        (0..self.len()).filter(is_smooth).map(|n| squares[n])
+    }
+
+    pub(super) fn refined(&self, squares: &[f64], aim: Aim) -> Self {
+        let mut line = self.clone();
+        for (n, ends) in self.cuts.windows(2).enumerate().filter(|(n, _)| squares[*n] > aim.marked)
+        {
+            let excess = squares[n] / aim.allowed;
+            let cuts = match (self.anchor_of(n, squares), aim.order) {
+                (Some(anchor), _) => {
+                    let width = if anchor == ends[0] { ends[1] - anchor } else { ends[0] - anchor };
+                    line.grade(Layer { anchor, width, square: squares[n] }, excess)
+                }
+                (None, Some(order)) => {
+                    let parts = excess.powf(0.5 / order).clamp(2.0, MOST_PARTS).round();
+                    divide([ends[0], ends[1]], parts as usize)
+                }
+                (None, None) => Vec::new(),
+            };
+            let is_clear = |cut: &f64| {
+                ends.iter().all(|end| (cut - end).abs() > aim.finest * cut.abs().max(end.abs()))
+            };
+            line.cuts.extend(cuts.into_iter().filter(is_clear));
+        }
+        line.cuts.sort_by(f64::total_cmp);
+        line
+    }
+
+    /// The cuts towards an anchor that bring a layer's squared error down by `excess`. The first is
+    /// in the middle, in case the error is not in a layer after all.
+    fn grade(&mut self, layer: Layer, excess: f64) -> Vec<f64> {
+        let is_same = |old: &mut Layer| old.anchor == layer.anchor && old.width * layer.width > 0.0;
+        let old = self.layers.extract_if(.., is_same).last().filter(|old| old.width != layer.width);
+        let measured = old.map(|old| (old.square / layer.square).log(old.width / layer.width));
+        let power = measured
+            .filter(|power| power.is_finite())
+            .unwrap_or(POWERS[1])
+            .clamp(POWERS[0], POWERS[1]);
+        self.layers.push(layer);
+        let levels =
+            (0.5 * excess.powf(power.recip())).log(GRADING.recip()).clamp(0.0, MOST_LEVELS).ceil();
+        (0..=levels as i32)
+            .map(|level| layer.anchor + 0.5 * layer.width * GRADING.powi(level))
+            .collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! The reference w: a solution on a mesh of our own choosing, with a proven bound M(w) of \[u − w\].
+//!
+//! It starts coarse. Each round solves a [`plan`] and bounds its error, and the terms of that
+//! bound say how to [enrich](enrichment) the plan. Every round is true, and the best is kept.
+
+mod cost;
+mod enrichment;
+mod layout;
+mod line;
+mod plan;
+mod round;
+
+use crate::element::Space;
+use crate::forms::Norm;
+use crate::model::{Boundary, Model};
+use crate::{Error, Result};
+use cost::Load;
+pub(crate) use layout::Layout;
+use plan::Plan;
+use round::Diagnosis;
+pub(crate) use round::Proof;
+
+/// A round has stalled unless it cuts M(w) to this share of the best so far.
+const PROGRESS: f64 = 0.9;
+/// So many stalled rounds in a row end the refinement.
+const MOST_STALLS: usize = 3;
+
+/// Is told how many of a round's steps are done.
+pub(crate) type Report<'a> = &'a mut (dyn FnMut(usize, usize) + Send);
+
+/// The rounds so far.
+pub(crate) struct Rounds {
+    norm: Norm,
+    pub best: Proof,
+    pub count: usize,
+    /// The plan of the last round, and what it showed.
+    plan: Plan,
+    found: Diagnosis,
+    stalls: usize,
+}
+
+/// What the rounds may still take.
+#[derive(Clone, Copy)]
+pub(crate) struct Budget {
+    /// In arithmetic operations.
+    pub work: f64,
+    /// The share of a rule's budget of pieces that a jump along a curve may take.
+    pub effort: f64,
+}
+
+impl Rounds {
+    /// The first round, up to the time `end`.
+    pub fn new(
+        model: &Model,
+        norm: Norm,
+        layout: Layout,
+        end: f64,
+        report: Report,
+    ) -> Result<Self> {
+        let plan = Plan::first(layout, end);
+        let (best, found) = round::run(model, norm, &plan, report)?;
+        Ok(Self { norm, best, count: 1, plan, found, stalls: 0 })
+    }
+
+    /// Whether it is a reference for functions of `space` up to the time `end`.
+    pub fn serves(&self, space: &Space, boundary: &Boundary, end: f64) -> bool {
+        end <= self.best.w.end() && self.plan.layout.is_domain_of(&space.mesh, boundary)
+    }
+
+    /// Takes one round towards M(w) ≤ `target`. Returns its work, or `None` if none is worth trying.
+    pub fn improve(
+        &mut self,
+        model: &Model,
+        target: f64,
+        budget: Budget,
+        report: Report,
+    ) -> Result<Option<f64>> {
+        if self.stalls == MOST_STALLS {
+            return Ok(None);
+        }
+        let fits = |plan: &Plan| Load::of(plan, &self.found.rule).fits(budget.work);
+        let Some(plan) = self.plan.enrichments(&self.found, target, budget.effort).find(fits)
+        else {
+            return Ok(None);
+        };
+        let (proof, found) = match round::run(model, self.norm, &plan, report) {
+            // The rounds so far stand.
+            Err(Error::TooLarge { .. } | Error::Precision(_)) => {
+                self.stalls = MOST_STALLS;
+                return Ok(None);
+            }
+            outcome => outcome?,
+        };
+        let has_gained = proof.bound() < PROGRESS * self.best.bound();
+        self.stalls = if has_gained { 0 } else { self.stalls + 1 };
+        if proof.rank() < self.best.rank() {
+            self.best = proof;
+        }
+        let work = Load::of(&plan, &found.rule).work;
+        (self.count, self.plan, self.found) = (self.count + 1, plan, found);
+        Ok(Some(work))
+    }
+}

@@ -1,0 +1,61 @@
+//! A choice of w.
+
+use super::Layout;
+use super::line::Line;
+use crate::model::LEAST_EFFORT;
+
+/// The first degree in 1D, 2D and 3D, and in time. A lower one would save little, and tell less.
+const FIRST_DEGREES: [usize; 3] = [4, 4, 3];
+const FIRST_TIME_DEGREE: usize = 4;
+const FIRST_STEPS: usize = 3;
+/// The first rules may miss this share of what a cubic misses of the data.
+const FIRST_ACCURACY: f64 = 1e-2;
+/// A box that is so many times longer than thick is stretched.
+const STRETCHED: f64 = 4.0;
+
+#[derive(Clone)]
+pub(super) struct Plan {
+    pub degree: usize,
+    pub time_degree: usize,
+    pub layout: Layout,
+    pub steps: Line,
+    pub allowance: Allowance,
+    /// M(w) of the plan that this one has a higher degree than, for each degree more.
+    pub before_raising: Option<(f64, usize)>,
+}
+
+/// What the rules may miss.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Allowance {
+    /// A share of what a cubic misses of the data.
+    pub relative: f64,
+    /// A norm, and the share of w's own that it is.
+    pub absolute: f64,
+    pub share: f64,
+    /// The share of the budget of pieces that a jump along a curve may take.
+    pub effort: f64,
+}
+
+impl Plan {
+    pub fn first(layout: Layout, end: f64) -> Self {
+        Self {
+            degree: layout.least_degree().unwrap_or(FIRST_DEGREES[layout.dimension() - 1]),
+            time_degree: FIRST_TIME_DEGREE,
+            layout,
+            steps: Line::even([0.0, end], FIRST_STEPS),
+            allowance: Allowance {
+                relative: FIRST_ACCURACY,
+                absolute: 0.0,
+                share: FIRST_ACCURACY,
+                effort: LEAST_EFFORT,
+            },
+            before_raising: None,
+        }
+    }
+
+    /// The order of the flux. With one less than w's degree, it leaves w_t's highest modes to
+    /// Poincaré's inequality on the cell, which is blind to how thin a stretched one is.
+    pub fn flux_order(&self) -> usize {
+        self.degree - usize::from(self.layout.dimension() == 3 && self.layout.aspect() < STRETCHED)
+    }
+}

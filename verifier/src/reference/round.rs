@@ -1,0 +1,210 @@
+//! One round: w for a plan, its majorant, and where that comes from.
+
+use std::sync::Arc;
+
+use super::Report;
+use super::cost::RuleSize;
+use super::plan::Plan;
+use crate::algebra::arrays::{add, largest};
+use crate::approximation::{Radau, Trajectory};
+use crate::element::{Slab, Space};
+use crate::estimate::{Detail, Flux, Guide, Mu, Progress, Rounding, Tuning, UpperBound};
+use crate::forms::{ErrorTerms, Norm, norm};
+use crate::model::{Accuracy, Boundary, Data, Demand, Model};
+use crate::quadrature::{Audit, Seam};
+use crate::{Error, Result};
+
+/// The rules judge the data by what this degree misses of it.
+const SAMPLED_DEGREE: usize = 3;
+/// M(w) is a small part of the bounds, so a roughly fitted flux will do.
+const REFIT_FACTOR: f64 = 10.0;
+/// A flux that nearly balances the source leaves little in the means on the cells.
+const FIRST_BETA: f64 = 1e-3;
+
+/// A w, and what is proven of it.
+pub(crate) struct Proof {
+    pub w: Arc<Trajectory>,
+    /// M(w) up to the end of each step, and up to any time within it.
+    bounds: Vec<[f64; 2]>,
+    /// What the remainders of the rules add to the last.
+    pub remainder: f64,
+    /// A norm below this is rounding in w.
+    pub noise: f64,
+    pub rounding: Rounding,
+    pub audit: Audit,
+}
+
+impl Proof {
+    /// M(w).
+    pub fn bound(&self) -> f64 {
+        self.bound_until(self.w.end())
+    }
+
+    /// A bound of \[u − w\] from the start to `time`.
+    pub fn bound_until(&self, time: f64) -> f64 {
+        let step = self.w.step_before(time);
+        self.bounds[step][usize::from(time < self.w.times[step + 1])]
+    }
+
+    /// Orders proofs from good to bad.
+    pub(super) fn rank(&self) -> (bool, f64) {
+        (!self.audit.caveats.is_empty(), self.bound())
+    }
+}
+
+/// Where M(w) comes from.
+pub(super) struct Diagnosis {
+    pub bound: f64,
+    /// \[w\].
+    pub norm: f64,
+    /// The part of M(w)² that is due to the error of w in space, and where it lies.
+    pub space_squared: f64,
+    pub guides: Vec<Guide>,
+    /// The part that is due to its error in time, on each step.
+    pub time_squared: Vec<f64>,
+    pub remainder: f64,
+    /// Whether a rule fell far short of its aim.
+    pub is_unresolved: bool,
+    /// Whether f, A or λ may jump or kink off the seams.
+    pub is_rough: bool,
+    pub seams: Vec<Seam>,
+    pub rule: RuleSize,
+}
+
+pub(super) fn run(
+    model: &Model,
+    norm: Norm,
+    plan: &Plan,
+    report: Report,
+) -> Result<(Proof, Diagnosis)> {
+    let mesh = plan.layout.mesh()?;
+    let boundary = Boundary::new(&mesh, &model.cylinder)?;
+    let data = Data::new(demand(model, plan), &mesh, &boundary, &plan.steps.cuts)?;
+    let space = Space::lagrange(&mesh, plan.degree);
+    let flux_degrees = [plan.flux_order(), plan.time_degree];
+    let tuning = Tuning {
+        norm,
+        mu: Mu::Optimal,
+        flux: Flux::Optimal,
+        flux_degrees,
+        refit_factor: REFIT_FACTOR,
+        beta: FIRST_BETA,
+    };
+    let (solver, upper) = rayon::join(
+        || Radau::new(&data, &space, plan.time_degree),
+        || UpperBound::new(&data, &space, plan.time_degree, tuning),
+    );
+    let (mut solver, mut upper) = (solver?, upper?);
+    let (steps, mut tally) = (plan.steps.len(), Tally::new(model, &space));
+    let mut coming = Some(solver.next(0)?);
+    while let Some(slab) = coming {
+        let estimate = || -> Result<_> {
+            let progress = upper.add(&slab, Detail::Cellwise(plan.time_degree - 1))?;
+            Ok((progress, norm::of_slab(&upper.basis, &data.medium, None, &slab, false)?.0))
+        };
+        let (estimate, next) =
+            rayon::join(estimate, || (slab.step + 1 < steps).then(|| solver.next(slab.step + 1)));
+        let (progress, terms) = estimate?;
+        report(slab.step + 1, steps);
+        tally.add(data.times()[slab.step + 1], slab, progress, &terms);
+        coming = next.transpose()?;
+    }
+    tally.finish(&data, space, norm, upper.audit())
+}
+
+fn demand<'a>(model: &'a Model<'a>, plan: &Plan) -> Demand<'a> {
+    Demand {
+        model,
+        degree: SAMPLED_DEGREE,
+        residual_degrees: [plan.degree, plan.time_degree],
+        degrees: [plan.flux_order() + 1, plan.time_degree],
+        reaction_shift: model.reaction_shift(),
+        accuracy: Accuracy::of_reference(plan.allowance.relative, plan.allowance.share),
+        negligible: plan.allowance.absolute,
+        effort: plan.allowance.effort,
+    }
+}
+
+/// What the slabs so far have given.
+struct Tally {
+    rounding: Rounding,
+    slabs: Vec<Slab>,
+    bounds: Vec<[f64; 2]>,
+    terms: ErrorTerms,
+    /// The largest nodal value.
+    height: f64,
+    /// The last bound as the rules compute it, and what their remainders add.
+    computed: f64,
+    remainder: f64,
+    guides: Vec<Guide>,
+    fast_squared: Vec<f64>,
+    drifts: Vec<f64>,
+}
+
+impl Tally {
+    fn new(model: &Model, space: &Space) -> Self {
+        let (slabs, bounds, terms, height, computed, remainder, fast_squared, drifts) =
+            Default::default();
+        let (rounding, guides) =
+            (Rounding::new(model, space), vec![Guide::default(); space.mesh.cell_count()]);
+        Self {
+            rounding,
+            slabs,
+            bounds,
+            terms,
+            height,
+            computed,
+            remainder,
+            guides,
+            fast_squared,
+            drifts,
+        }
+    }
+
+    fn add(&mut self, time: f64, slab: Slab, progress: Progress, terms: &ErrorTerms) {
+        self.height = slab.modes.iter().fold(self.height, |height, mode| largest(mode).max(height));
+        (self.computed, self.remainder) = (progress.bound, progress.remainder);
+        let bound = progress.bound + progress.remainder + self.rounding.of(time, self.height);
+        self.bounds.push([bound, bound + progress.within]);
+        self.terms = self.terms.followed_by(terms);
+        self.guides.iter_mut().zip(&progress.guides).for_each(|(sum, guide)| sum.add(guide));
+        self.fast_squared.push(progress.fast_squared);
+        self.drifts.push(progress.drift);
+        self.slabs.push(slab);
+    }
+
+    fn finish(
+        self,
+        data: &Data,
+        space: Arc<Space>,
+        norm: Norm,
+        mut audit: Audit,
+    ) -> Result<(Proof, Diagnosis)> {
+        let Self {
+            rounding, slabs, bounds, remainder, guides, fast_squared: mut time_squared, ..
+        } = self;
+        if !bounds.as_flattened().iter().all(|bound| bound.is_finite()) {
+            return Err(Error::Precision("the bracket overflows"));
+        }
+        // w conserves its mean over each step, so the drift is error in time.
+        let drift: f64 = self.drifts.iter().sum();
+        let space_squared =
+            ((self.computed - drift).powi(2) - time_squared.iter().sum::<f64>()).max(0.0);
+        add(&mut time_squared, drift, &self.drifts);
+        let w = Arc::new(Trajectory { space, times: data.times().to_vec(), slabs });
+        let found = Diagnosis {
+            bound: bounds[bounds.len() - 1][0],
+            norm: norm.of(&self.terms),
+            space_squared,
+            guides,
+            time_squared,
+            remainder,
+            is_unresolved: !audit.unresolved.is_empty(),
+            is_rough: false,
+            seams: std::mem::take(&mut audit.seams),
+            rule: RuleSize::of(data),
+        };
+        let noise = rounding.noise(w.end(), self.height);
+        Ok((Proof { w, bounds, remainder, noise, rounding, audit }, found))
+    }
+}

@@ -1,0 +1,235 @@
+//! The bracket. \[·\] is a norm, so for a reference w with the majorant M(w),
+//!
+//! ```text
+//! [w − v] − M(w) ≤ [u − v] ≤ [w − v] + M(w).
+//! ```
+//!
+//! w is refined until M(w) is small beside \[w − v\]. v need not meet the boundary conditions.
+
+use std::sync::Arc;
+
+use serde::Serialize;
+
+use super::Options;
+use crate::Result;
+use crate::element::Space;
+use crate::estimate::Rounding;
+use crate::measure::{Measure, Measured, Precision, Smoothness};
+use crate::model::{Boundary, Model};
+use crate::quadrature::Audit;
+use crate::reference::{Budget, Layout, Report, Rounds};
+
+/// M(w) may take this share of what the tolerance allows on each side, and the measure's rules
+/// may take these shares of it: for w's degree, and for A and λ.
+const OF_REFERENCE: f64 = 0.8;
+const OF_MEASURE: [f64; 2] = [0.1, 0.05];
+/// About the operations of a pass over v, for each of its nodal values.
+const PASS_WORK: f64 = 4000.0;
+/// v is measured again once the rounds since it last was have cost so many passes.
+const PATIENCE: f64 = 5.0;
+/// A bracket within so many times the noise is noise itself.
+const NOISE: f64 = 1e3;
+
+/// A two-sided bound of the error, and the w that gave it.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bracket {
+    /// The lower bound.
+    pub lower: f64,
+    /// The upper bound.
+    pub upper: f64,
+    /// The upper/lower − 1 that was asked for.
+    pub tolerance: f64,
+    /// Whether it was reached. The bounds hold either way.
+    pub tolerance_met: bool,
+    /// The degree of w in space.
+    pub degree: usize,
+    /// The degree of w in time.
+    pub time_degree: usize,
+    /// The number of w's cells.
+    pub cells: usize,
+    /// The number of w's time steps.
+    pub steps: usize,
+    /// How many w's were tried.
+    pub rounds: usize,
+}
+
+/// What the bracket proved.
+pub(super) struct Enclosure {
+    pub bracket: Bracket,
+    /// The bounds up to the end of each step of v.
+    pub history: Vec<[f64; 2]>,
+    pub audit: Audit,
+    /// What the remainders of the rules add to each side.
+    pub remainder: f64,
+    /// Whether the error is rounding noise.
+    pub is_noise: bool,
+    /// The least and the most that \[w − v\] may be.
+    distance: [f64; 2],
+}
+
+/// The bracket of one v, while w is being refined for it.
+pub(super) struct Bracketing<'a> {
+    model: &'a Model<'a>,
+    options: &'a Options,
+    space: &'a Arc<Space>,
+    times: &'a [f64],
+    reference: &'a mut Rounds,
+    budget: Budget,
+    /// The bounds of \[u − v\] from the last measure, if there was one.
+    known: Option<[f64; 2]>,
+}
+
+impl<'a> Bracketing<'a> {
+    /// For a v of `space` with steps that end at `times`. It goes on from the reference that is
+    /// `kept` if that serves, and else leaves a new one there.
+    pub fn new(
+        (model, boundary): (&'a Model<'a>, &Boundary),
+        options: &'a Options,
+        (space, times): (&'a Arc<Space>, &'a [f64]),
+        kept: &'a mut Option<Rounds>,
+        report: Report,
+    ) -> Result<Self> {
+        let end = times[times.len() - 1];
+        let reference = match kept.take().filter(|old| old.serves(space, boundary, end)) {
+            Some(old) => old,
+            None => {
+                let layout = Layout::first(&model.cylinder, space, boundary);
+                Rounds::new(model, options.norm(), layout, end, report)?
+            }
+        };
+        let budget = Budget { work: options.work(), effort: options.effort() };
+        let mut this = Self {
+            model,
+            options,
+            space,
+            times,
+            reference: kept.insert(reference),
+            budget,
+            known: None,
+        };
+        // A v that was dear to make may need a dear reference.
+        this.budget.work += (PATIENCE * this.pass_work()).min(PATIENCE * options.work());
+        this.refine(report)?;
+        Ok(this)
+    }
+
+    /// The measure against the present w, for the slabs of v.
+    pub fn measure(&self) -> Result<Measure<'a>> {
+        let smoothness = self.smoothness();
+        let (half_width, bound) = (self.half_width(&smoothness), self.bound());
+        let precision = Precision {
+            absolute: (OF_MEASURE[0] * half_width.max(bound)).max(0.5 * (half_width - bound)),
+            relative: OF_MEASURE[1] * self.options.tolerance.min(1.0),
+            effort: self.budget.effort,
+        };
+        Measure::new(
+            self.model,
+            self.options.norm(),
+            smoothness,
+            (self.space, self.times),
+            precision,
+        )
+    }
+
+    /// The bracket from a first measure of a v whose values reach `height`. Until it is narrow
+    /// enough, w is refined and `replay` puts v through a new measure.
+    pub fn conclude(
+        mut self,
+        first: Measured,
+        height: f64,
+        mut replay: impl FnMut(&mut Measure) -> Result<()>,
+        report: Report,
+    ) -> Result<Enclosure> {
+        let mut best = self.enclose(first, height);
+        while !best.bracket.tolerance_met && !best.is_noise {
+            let is_first = self.known.replace([best.bracket.lower, best.distance[1]]).is_none();
+            if !self.refine(report)? && !is_first {
+                break;
+            }
+            let mut measure = self.measure()?;
+            replay(&mut measure)?;
+            let new = self.enclose(measure.finish(), height);
+            best = if new.rank() < best.rank() { new } else { best };
+        }
+        best.bracket.rounds = self.reference.count;
+        Ok(best)
+    }
+
+    /// Refines w until it should do, or v is due to be measured. Returns whether a round was taken.
+    fn refine(&mut self, report: Report) -> Result<bool> {
+        let mut spent = 0.0;
+        while spent < PATIENCE * self.pass_work() {
+            let target = OF_REFERENCE * self.half_width(&self.smoothness());
+            if self.bound() <= target.max(self.reference.best.noise / NOISE) {
+                break;
+            }
+            let Some(work) = self.reference.improve(self.model, target, self.budget, report)?
+            else {
+                break;
+            };
+            (spent, self.budget.work) = (spent + work, self.budget.work - work);
+        }
+        Ok(spent > 0.0)
+    }
+
+    /// What the tolerance allows on each side, for the least error that v is likely to have.
+    fn half_width(&self, smoothness: &Smoothness) -> f64 {
+        let expected = smoothness.best_approximation(self.space);
+        let error = match self.known {
+            Some([lower, _]) if lower > self.bound() => lower,
+            Some([lower, distance]) => expected.min(distance).max(lower),
+            None => expected,
+        };
+        error * self.options.tolerance / (2.0 + self.options.tolerance)
+    }
+
+    fn smoothness(&self) -> Smoothness {
+        Smoothness::new(self.model, self.options.norm(), &self.reference.best.w)
+    }
+
+    fn bound(&self) -> f64 {
+        self.reference.best.bound_until(self.times[self.times.len() - 1])
+    }
+
+    fn pass_work(&self) -> f64 {
+        PASS_WORK * (self.space.size * self.times.len()) as f64
+    }
+
+    fn enclose(&self, measured: Measured, height: f64) -> Enclosure {
+        let (proof, rounding) = (&self.reference.best, Rounding::new(self.model, self.space));
+        let widen = |(&time, [least, most]): (&f64, &[f64; 2])| {
+            let margin = proof.bound_until(time)
+                + rounding.of(time, height)
+                + proof.rounding.of(time, measured.height);
+            [(least - margin).max(0.0), most + margin]
+        };
+        let history: Vec<_> = self.times[1..].iter().zip(&measured.history).map(widen).collect();
+        let ([lower, upper], distance) =
+            (history[history.len() - 1], measured.history[history.len() - 1]);
+        let noise = rounding.noise(self.times[history.len()], height).max(proof.noise);
+        let mut audit = proof.audit.clone();
+        audit.merge(&measured.audit);
+        let bracket = Bracket {
+            lower,
+            upper,
+            tolerance: self.options.tolerance,
+            tolerance_met: upper <= (1.0 + self.options.tolerance) * lower,
+            degree: proof.w.space.element.degree,
+            time_degree: proof.w.time_degree(),
+            cells: proof.w.space.mesh.cell_count(),
+            steps: proof.w.slabs.len(),
+            rounds: self.reference.count,
+        };
+        let is_noise = distance[0] <= noise && lower == 0.0 && upper <= NOISE * noise;
+        let remainder = proof.remainder + 0.5 * (distance[1] - distance[0]);
+        Enclosure { bracket, history, audit, remainder, is_noise, distance }
+    }
+}
+
+impl Enclosure {
+    /// Orders brackets from good to bad.
+    fn rank(&self) -> (bool, f64) {
+        (!self.audit.caveats.is_empty(), self.bracket.upper - self.distance[0])
+    }
+}
