@@ -8,7 +8,7 @@ use heatproof_problems::Problem;
 use crate::element::Space;
 use crate::mesh::Mesh;
 use crate::model::{Boundary, Medium, Model};
-use crate::quadrature::{Basis, Domain, Quadrature};
+use crate::quadrature::{Basis, Domain, Effort, Quadrature};
 use crate::solve::{CellMatrices, factorise};
 use crate::{Result, forms};
 
@@ -31,7 +31,8 @@ impl<'a> Elements<'a> {
     pub fn new(problem: &'a dyn Problem, mesh: Mesh, degree: usize) -> Result<Self> {
         let (mesh, model) = (Arc::new(mesh), Model::new(problem, None));
         let (patches, within) = (&mesh.whole_cells(), model.cylinder.sides());
-        let domain = Domain { mesh: &mesh, patches, times: &[0.0; 2], within, effort: 0.0 };
+        let domain =
+            Domain { mesh: &mesh, patches, times: &[0.0; 2], within, effort: Effort::LEAST };
         let quadrature = Arc::new(Quadrature::plain(&domain, [degree + 2, 1]));
         let space = Space::lagrange(&mesh, degree);
         Ok(Self {

@@ -27,9 +27,9 @@ pub(super) fn lattice(
 ) -> impl Iterator<Item = [usize; 3]> {
     let [a, b, c]: [usize; 3] =
         std::array::from_fn(|i| if i < reference.dimension { degrees[i] + 1 } else { 1 });
-    (0..a * b * c).map(move |n| [n % a, n / a % b, n / (a * b)]).filter(move |index| {
-        reference.shape == Shape::Box || index.iter().sum::<usize>() <= degrees[0]
-    })
+    (0..c).flat_map(move |k| (0..b).flat_map(move |j| (0..a).map(move |i| [i, j, k]))).filter(
+        move |index| reference.shape == Shape::Box || index.iter().sum::<usize>() <= degrees[0],
+    )
 }
 
 /// The hat functions at a node, scaled to whole numbers.
@@ -52,44 +52,46 @@ pub(super) fn vertex_weights(
 
 /// The value and gradient of every basis function at `point`.
 pub(super) fn basis(reference: ReferenceCell, degrees: [usize; 3], point: Point) -> Vec<Jet> {
-    let axes = 0..reference.dimension;
+    let (axes, is_box) = (0..reference.dimension, reference.shape == Shape::Box);
     let coordinate = |a: usize| -> Jet {
         std::array::from_fn(|n| if n == 0 { point[a] } else { f64::from(n == a + 1) })
     };
     let minus = |a: Jet, b: Jet| -> Jet { std::array::from_fn(|n| a[n] - b[n]) };
-    lattice(reference, degrees)
-        .map(|index| {
-            let mut jet = ONE;
-            for a in axes.clone() {
-                jet = times_binomial(jet, coordinate(a), degrees[a], index[a]);
-                if reference.shape == Shape::Box {
-                    jet = times_binomial(
-                        jet,
-                        minus(ONE, coordinate(a)),
-                        degrees[a],
-                        degrees[a] - index[a],
-                    );
-                }
-            }
-            if reference.shape == Shape::Simplex {
-                let rest = axes.clone().map(coordinate).fold(ONE, minus);
-                jet =
-                    times_binomial(jet, rest, degrees[0], degrees[0] - index.iter().sum::<usize>());
-            }
-            jet
-        })
-        .collect()
+    let along = |a: usize| {
+        let mut factors = binomials(coordinate(a), degrees[a]);
+        if is_box {
+            let others = binomials(minus(ONE, coordinate(a)), degrees[a]).into_iter().rev();
+            factors
+                .iter_mut()
+                .zip(others)
+                .for_each(|(factor, other)| *factor = times(*factor, other));
+        }
+        factors
+    };
+    let factors: Vec<Vec<Jet>> = axes.clone().map(along).collect();
+    let rest = (!is_box).then(|| binomials(axes.map(coordinate).fold(ONE, minus), degrees[0]));
+    let function = |index: [usize; 3]| {
+        let first =
+            rest.as_ref().map_or(ONE, |rest| rest[degrees[0] - index.iter().sum::<usize>()]);
+        factors.iter().zip(index).fold(first, |jet, (factors, i)| times(jet, factors[i]))
+    };
+    lattice(reference, degrees).map(function).collect()
 }
 
 const ONE: Jet = [1.0, 0.0, 0.0, 0.0];
 
-/// `jet` times C(degree·λ, count), by the product rule.
-fn times_binomial(jet: Jet, lambda: Jet, degree: usize, count: usize) -> Jet {
-    (0..count).fold(jet, |jet, j| {
-        let slope = degree as f64 / (j + 1) as f64;
-        let value = slope * lambda[0] - j as f64 / (j + 1) as f64;
-        std::array::from_fn(|n| {
-            jet[n] * value + if n > 0 { jet[0] * slope * lambda[n] } else { 0.0 }
-        })
-    })
+/// C(degree·λ, i) for i from 0 to `degree`.
+fn binomials(lambda: Jet, degree: usize) -> Vec<Jet> {
+    let mut all = vec![ONE; degree + 1];
+    for i in 1..=degree {
+        let mut factor = lambda.map(|part| degree as f64 / i as f64 * part);
+        factor[0] -= (i - 1) as f64 / i as f64;
+        all[i] = times(all[i - 1], factor);
+    }
+    all
+}
+
+/// The product rule.
+fn times(a: Jet, b: Jet) -> Jet {
+    std::array::from_fn(|n| a[n] * b[0] + if n > 0 { a[0] * b[n] } else { 0.0 })
 }

@@ -9,8 +9,8 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use crate::Result;
-use crate::algebra::Scratch;
 use crate::algebra::arrays::{add, add_all};
+use crate::algebra::{Factor, Scratch};
 use crate::element::{Part, Slab, Space, legendre};
 use crate::model::{Data, Medium};
 use crate::quadrature::{Basis, Batch, Local, Sampled, Timed, sum_by_cell};
@@ -66,28 +66,22 @@ impl ErrorTerms {
         }
     }
 
-    /// Adds an instant with its weight. `error` has e and then its slopes at the points of a batch.
-    /// `density` takes in |∇e|²_A + λe² at each point.
-    pub(crate) fn add(
+    /// Adds ‖∇e‖²_A on a batch, from e's slopes at its points, with a weight in time.
+    pub(crate) fn add_slopes<'e>(
         &mut self,
         medium: &Medium,
         index: usize,
-        (time, weight): (f64, f64),
-        error: &[f64],
-        density: Option<&mut [f64]>,
-    ) -> Result<()> {
+        weight: f64,
+        slope: impl Fn(usize) -> &'e [f64],
+    ) {
         let batch = &medium.quadrature.batches[index];
-        let (e, slope) =
-            (&error[..batch.weights.len()], |i: usize| &error[(1 + i) * batch.weights.len()..]);
-        let (diffusion, reaction) = (medium.diffusion(index), medium.reaction(index, time)?);
-        self.gradient_squared += weight * diffusion.integrate_square(batch, slope);
+        self.gradient_squared += weight * medium.diffusion(index).integrate_square(batch, slope);
+    }
+
+    /// Adds ‖√λ e‖² and ‖e‖² likewise.
+    pub(crate) fn add_values(&mut self, batch: &Batch, reaction: &Factor, weight: f64, e: &[f64]) {
         self.reaction_squared += weight * reaction.dot(&batch.weights, e, e);
         self.value_squared += weight * batch.integrate_square(e);
-        if let Some(density) = density {
-            diffusion.add_square(density, weight, slope);
-            reaction.add_product(density, weight, e, e);
-        }
-        Ok(())
     }
 
     /// Takes in e at the end of the span.
@@ -133,13 +127,14 @@ pub(crate) fn of_slab(
         let (mut terms, mut density) = (ErrorTerms::default(), by_cell.then(|| local.zeros()));
         for (instant, time) in instants.iter().zip(&inner) {
             set_error(&mut error, local, time, &parts)?;
-            terms.add(
-                medium,
-                local.index,
-                (instant.time, instant.weight),
-                &error,
-                density.as_deref_mut(),
-            )?;
+            let (e, slope) = (&error[..n], |axis: usize| &error[(1 + axis) * n..]);
+            let reaction = medium.reaction(local.index, instant.time)?;
+            terms.add_slopes(medium, local.index, instant.weight, slope);
+            terms.add_values(&local, &reaction, instant.weight, e);
+            if let Some(density) = &mut density {
+                medium.diffusion(local.index).add_square(density, instant.weight, slope);
+                reaction.add_product(density, instant.weight, e, e);
+            }
         }
         set_error(&mut error, local, &end, &parts[..1])?;
         terms.end_with(&local, &error[..n]);

@@ -1,27 +1,20 @@
 //! \[w − v\] from both sides, for a v that comes slab by slab on a mesh and steps of its own.
 //!
-//! Space and time are cut where either function has a kink. On each piece the rule is exact for
-//! some degree m, and r is the norm of w's distance from that degree. With the computed norm N, and
-//! the excess X that A and λ cause,
-//!
-//! ```text
-//! ((N − r)² − X)^½ − 2r ≤ [w − v] ≤ ((N + r)² + X)^½ + 2r.
-//! ```
+//! Space and time are cut where either function has a kink. On each piece a rule is exact for some
+//! degree, and w's [`Smoothness`] bounds what that misses. `docs/reference.md` has the proof.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use heatproof_problems::Point;
-
 use super::Smoothness;
+use super::degrees::{Choice, Remainder};
 use super::expansion::Coefficients;
 use super::pieces::{Pieces, Span};
-use crate::element::{Slab, Space};
+use crate::element::{Slab, Space, legendre};
 use crate::forms::{ErrorTerms, Excess, Norm};
-use crate::mesh::{Layer, Mesh, Overlay, Shape};
+use crate::mesh::Overlay;
 use crate::model::{Demand, Model};
-use crate::quadrature::{Audit, restriction};
-use crate::{Result, parallel};
+use crate::quadrature::{Audit, Effort, restriction, times};
+use crate::{Error, Result, parallel};
 
 /// So many slabs of v share one evaluation of w, unless they would take more than so many bytes.
 const WINDOW: usize = 16;
@@ -30,21 +23,25 @@ const WINDOW_BYTES: usize = 1 << 28;
 /// What the rules aim for. Whatever they reach, the bounds pay for it.
 #[derive(Clone, Copy)]
 pub(crate) struct Precision {
-    /// What w's distance from the rules' degrees may add to each side.
+    /// About the norm that will be found.
+    pub expected: f64,
+    /// What w's distance from the rules' degrees may add to each side, in space and in time each.
     pub absolute: f64,
     /// The share of the norm that A and λ may add.
     pub relative: f64,
-    /// The share of the budget of pieces that a jump along a curve may take.
-    pub effort: f64,
+    pub effort: Effort,
 }
 
 pub(crate) struct Measure<'a> {
-    smoothness: Smoothness,
+    smoothness: Arc<Smoothness>,
     norm: Norm,
     pieces: Vec<Pieces<'a>>,
-    /// r, and the share of a cell that rounding has left uncovered.
-    remainder: f64,
+    remainder: Remainder,
+    /// The share of a cell that rounding has left uncovered.
     misfit: f64,
+    /// The squared norm of w's modes in time that were left out, and what a unit of time may add.
+    dropped_squared: f64,
+    droppable: f64,
     /// The ends of v's steps, and those of both.
     times: &'a [f64],
     merged: Vec<f64>,
@@ -69,7 +66,7 @@ impl<'a> Measure<'a> {
     pub fn new(
         model: &'a Model<'a>,
         norm: Norm,
-        smoothness: Smoothness,
+        smoothness: Arc<Smoothness>,
         (space, times): (&Arc<Space>, &'a [f64]),
         precision: Precision,
     ) -> Result<Self> {
@@ -78,13 +75,10 @@ impl<'a> Measure<'a> {
         merged.sort_by(f64::total_cmp);
         merged.dedup();
         let Overlay { layers, misfit } = Overlay::new(&space.mesh, &w.space.mesh);
-        let allowed = (precision.absolute / 3.0).powi(2) / space.mesh.volume();
-        let (mut pieces, mut remainder_squared) = (Vec::new(), 0.0);
+        let choice = Choice::new(model, precision, space.mesh.volume());
+        let (mut pieces, mut remainder) = (Vec::new(), Remainder::default());
         for layer in layers.into_iter().map(Arc::new) {
-            let (groups, square) =
-                by_degree(&smoothness, &layer, degree_on(&layer, space), allowed);
-            remainder_squared += square;
-            for (degree, cells) in groups {
+            for (degree, cells) in choice.groups(&smoothness, &layer, space, &mut remainder) {
                 let degrees = [degree, w.time_degree()];
                 let demand =
                     Demand::of_weights(model, degrees, precision.relative, precision.effort);
@@ -92,13 +86,15 @@ impl<'a> Measure<'a> {
             }
         }
         let (waiting, done, terms, excess, history) = Default::default();
-        let remainder = f64::sqrt(remainder_squared);
+        let droppable = precision.absolute.powi(2) / times[times.len() - 1];
         Ok(Self {
             smoothness,
             norm,
             pieces,
             remainder,
             misfit,
+            dropped_squared: 0.0,
+            droppable,
             times,
             merged,
             waiting,
@@ -137,108 +133,83 @@ impl<'a> Measure<'a> {
             self.done += count;
         }
         let host = |span: &Span| w.step_before(self.merged[span.step + 1]);
-        let runs: Vec<_> =
-            spans.chunk_by(|a, b| host(a) == host(b)).map(|run| (host(&run[0]), run)).collect();
-        runs.into_iter().try_for_each(|(step, run)| self.measure(&w.slabs[step], run))
+        let mut runs: Vec<_> =
+            spans.chunk_by_mut(|a, b| host(a) == host(b)).map(|run| (host(&run[0]), run)).collect();
+        runs.iter_mut().try_for_each(|(step, run)| self.measure(&w.slabs[*step], run))
     }
 
     fn span<'v>(&self, step: usize, v: &'v Slab) -> Span<'v> {
         let (w, ends) = (&self.smoothness.w, [self.merged[step], self.merged[step + 1]]);
         let within = |times: &[f64]| ends.map(|end| (end - times[0]) / (times[1] - times[0]));
+        let (in_v, in_w) =
+            (within(&self.times[v.step..]), within(&w.times[w.step_before(ends[1])..]));
+        let counts = [w.time_degree() + 1, v.modes.len()];
         Span {
             step,
             v,
-            of_v: restriction(within(&self.times[v.step..]), v.modes.len()),
-            of_w: restriction(within(&w.times[w.step_before(ends[1])..]), w.time_degree() + 1),
+            of_v: restriction(in_v, counts[1]),
+            of_w: restriction(in_w, counts[0]),
+            ends: [legendre(in_w[1], counts[0]), legendre(in_v[1], counts[1])],
         }
     }
 
+    /// Leaves out those of w's highest modes on a span that hardly count, from bounds of the norms of
+    /// the modes of its slab. Returns a bound of their squared norm.
+    fn shorten(&self, span: &mut Span, norms: &[f64]) -> f64 {
+        let mut dropped = 0.0;
+        while span.of_w.ncols() > span.of_v.ncols() {
+            let last = span.of_w.ncols() - 1;
+            let terms = span
+                .of_w
+                .column(last)
+                .into_iter()
+                .zip(norms)
+                .map(|(weight, norm)| times(weight.abs(), *norm));
+            let more = dropped + terms.sum::<f64>().powi(2);
+            if more > self.droppable {
+                break;
+            }
+            (dropped, span.of_w) = (more, span.of_w.columns(0, last).into_owned());
+        }
+        dropped * (self.merged[span.step + 1] - self.merged[span.step])
+    }
+
     /// Measures some spans within one slab of w.
-    fn measure(&mut self, w: &Slab, spans: &[Span]) -> Result<()> {
+    fn measure(&mut self, w: &Slab, spans: &mut [Span]) -> Result<()> {
         let expansion = &self.smoothness.expansion;
         let cells: Vec<Coefficients> =
             parallel::map(0..expansion.space.mesh.cell_count(), |cell| {
                 expansion.coefficients(cell, &w.modes)
             });
+        let norms = self.smoothness.mode_norms(&cells);
+        let dropped: Vec<f64> = spans.iter_mut().map(|span| self.shorten(span, &norms)).collect();
         let all =
             parallel::try_map(&self.pieces, |pieces| pieces.measure((expansion, &cells), spans))?;
         for (n, span) in spans.iter().enumerate() {
             let own = all.iter().fold(ErrorTerms::default(), |sum, each| sum.plus(&each[n].0));
             self.terms = self.terms.followed_by(&own);
+            self.dropped_squared += dropped[n];
             self.excess = all.iter().fold(self.excess, |sum, each| sum.plus(each[n].1));
             if self.merged[span.step + 1] == self.times[span.v.step + 1] {
-                self.history.push(self.bounds());
+                self.history.push(self.bounds()?);
             }
         }
         Ok(())
     }
 
-    fn bounds(&self) -> [f64; 2] {
-        let (computed, r) = (self.norm.of(&self.terms), self.remainder);
-        let [gradient, reaction] = self.norm.weights();
+    fn bounds(&self) -> Result<[f64; 2]> {
+        let (computed, [gradient, reaction]) = (self.norm.of(&self.terms), self.norm.weights());
         let excess = gradient * self.excess.gradient + reaction * self.excess.reaction;
-        let least = ((computed - r).max(0.0).powi(2) - excess).max(0.0).sqrt() - 2.0 * r;
-        let most = ((computed + r).powi(2) + excess).sqrt() + 2.0 * r;
-        [(least - self.misfit * most).max(0.0), (1.0 + self.misfit) * most]
-    }
-}
+        let Remainder { distance_squared, aliasing_squared } = self.remainder;
+        let projected = ((computed + distance_squared.sqrt()).powi(2) + excess).sqrt();
+        let doubt = excess + 2.0 * aliasing_squared.sqrt() * projected + 4.0 * distance_squared;
+        let [least, most] =
+            [-doubt, doubt].map(|doubt| (computed * computed + doubt).max(0.0).sqrt());
+        let margin = self.dropped_squared.sqrt() + self.misfit * most;
 
-/// The degree of a function of `space` along the axes of a layer's pieces.
-fn degree_on(layer: &Layer, space: &Space) -> usize {
-    let is_parallel = |&cell: &usize| {
-        layer.mesh.is_upright(cell) && space.mesh.is_upright(layer.hosts[cell][0] as usize)
-    };
-    let keeps_degree = space.mesh.shape() == Shape::Simplex
-        || Arc::ptr_eq(&layer.mesh, &space.mesh)
-        || layer.cells.iter().all(is_parallel);
-    space.element.degree * if keeps_degree { 1 } else { space.mesh.dimension() }
-}
-
-/// A layer's pieces by the least degree, from `least` on, at which r² is at most `allowed` for each
-/// unit of volume. With them comes their r². The pieces in one cell of w share their degree.
-fn by_degree(
-    smoothness: &Smoothness,
-    layer: &Layer,
-    least: usize,
-    allowed: f64,
-) -> (BTreeMap<usize, Vec<usize>>, f64) {
-    let (mut cells, host) = (layer.cells.clone(), |cell: &usize| layer.hosts[*cell][1] as usize);
-    cells.sort_by_key(host);
-    let found = parallel::map(cells.chunk_by(|a, b| host(a) == host(b)), |cells| {
-        let edges = edges(&layer.mesh, cells, &smoothness.w.space.mesh, host(&cells[0]));
-        let mut squares = smoothness
-            .distances_squared(host(&cells[0]), &edges)
-            .into_iter()
-            .enumerate()
-            .skip(least);
-        let (degree, square) =
-            squares.find(|(_, square)| *square <= allowed).unwrap_or((least, 0.0));
-        (
-            degree,
-            cells,
-            square * cells.iter().map(|&cell| layer.mesh.cell_volume(cell)).sum::<f64>(),
-        )
-    });
-    let mut groups: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-    found.iter().for_each(|(degree, cells, _)| groups.entry(*degree).or_default().extend(*cells));
-    (groups, found.iter().map(|(_, _, square)| square).sum())
-}
-
-/// For each axis of some cells, bounds of the components of the lines that cross them along it, in
-/// the reference coordinates of their host. In a simplex those are means of its edges.
-fn edges(mesh: &Mesh, cells: &[usize], outer: &Mesh, host: usize) -> Vec<Point> {
-    let mut edges = vec![[0.0_f64; 3]; mesh.dimension()];
-    for &cell in cells {
-        let linear = outer.geometry(host).inverse * mesh.geometry(cell).jacobian;
-        for (axis, edge) in edges.iter_mut().enumerate() {
-            for (i, most) in edge.iter_mut().enumerate().take(mesh.dimension()) {
-                let row = linear.view((i, 0), (1, mesh.dimension()));
-                *most = most.max(match mesh.shape() {
-                    Shape::Box => row[axis].abs(),
-                    Shape::Simplex => row.max().max(0.0) - row.min().min(0.0),
-                });
-            }
+        if !doubt.is_finite() {
+            return Err(Error::Precision("the bracket overflows"));
         }
+        Ok([(least - margin).max(0.0), most + margin])
     }
-    edges
 }

@@ -29,7 +29,7 @@ pub(super) struct Expansion {
     conversions: Vec<Mat<f64>>,
 }
 
-/// A row for each product. Each function has a column for its value and for each slope.
+/// A row for each product. The columns have the values of some functions, and then each of their slopes.
 pub(super) type Coefficients = Mat<f64>;
 
 impl Expansion {
@@ -70,13 +70,13 @@ impl Expansion {
             {
                 let weight = self.space.element.mapping(geometry, physical, reference);
                 add(
-                    all.col_as_slice_mut(n * count + physical.index()),
+                    all.col_as_slice_mut(physical.index() * functions.len() + n),
                     weight,
                     own.col_as_slice(n),
                 );
             }
         }
-        (0..functions.len()).for_each(|n| all[(0, n * count)] += nodal(0, n));
+        (0..functions.len()).for_each(|n| all[(0, n)] += nodal(0, n));
         all
     }
 

@@ -1,5 +1,6 @@
 //! The distance of an approximation v from the exact solution u, or from a reference w.
 
+mod degrees;
 mod distance;
 mod exact;
 mod expansion;

@@ -15,7 +15,7 @@ use crate::forms::{ErrorTerms, Excess};
 use crate::mesh::{Layer, Patch};
 use crate::model::{Demand, Medium, WeightedRule};
 use crate::parallel;
-use crate::quadrature::{Audit, Basis, Batch, Leaf, Quadrature, Squares};
+use crate::quadrature::{Audit, Basis, Instant, Leaf, Quadrature, Squares};
 
 pub(super) struct Pieces<'a> {
     layer: Arc<Layer>,
@@ -39,9 +39,11 @@ pub(super) struct Span<'a> {
     /// Its number among all of them.
     pub step: usize,
     pub v: &'a Slab,
-    /// Column m has the weights of v's modes, and of w's, in mode m of the span.
+    /// Column m has the weights of v's modes, and of w's, in mode m of the span. w's highest may be left out.
     pub of_v: DMatrix<f64>,
     pub of_w: DMatrix<f64>,
+    /// The weights of w's modes at the span's end, and of v's.
+    pub ends: [Vec<f64>; 2],
 }
 
 /// What one batch gives on one span: its terms, and its squares of ∇e and of e piece by piece.
@@ -100,82 +102,112 @@ impl<'a> Pieces<'a> {
         (expansion, cells): (&Expansion, &[Coefficients]),
         spans: &[Span],
     ) -> Result<Vec<Sums>> {
-        let batch = &self.quadrature.batches[index];
-        let host = |cell: usize| self.layer.hosts[cell][1] as usize;
-        let w = expansion
-            .values((&self.quadrature, batch), host, cells[0].ncols(), |cell| &cells[cell]);
-        let (mut error, v) = (Scratch::stale(w.len()), self.values_on_cuts(batch, spans));
-        let each = spans.iter().enumerate().map(|(n, span)| {
-            write_product(&mut error, Write::Set, 1.0, &w, view(&span.of_w));
-            self.subtract_v(&mut error, index, span, &v[n * v.len() / spans.len()..]);
-            self.sums(index, span, &error)
-        });
-        each.collect()
+        let (rule, hosts) =
+            ((&*self.quadrature, &self.quadrature.batches[index]), &self.layer.hosts);
+        let w = expansion.values(
+            rule,
+            |cell| hosts[cell][1] as usize,
+            cells[0].ncols(),
+            |cell| &cells[cell],
+        );
+        let parts = self.layer.mesh.dimension() + 1;
+        let w: Vec<&[f64]> = w.chunks(w.len() / parts).collect();
+        match &self.v {
+            Evaluation::Whole(basis) => {
+                let local = basis.local(index);
+                let each = spans.iter().map(|span| {
+                    let modes = local.gather_all(&span.v.modes);
+                    self.sums(index, span, &w, |out, part, weights| {
+                        local.add_values(out, -1.0, part, &Scratch::sum(weights, &modes))
+                    })
+                });
+                each.collect()
+            }
+            Evaluation::Cut(expansion) => {
+                let modes: Vec<&Vec<f64>> = spans.iter().flat_map(|span| &span.v.modes).collect();
+                let coefficients = |cell| expansion.coefficients(cell, &modes);
+                let v = expansion.values(
+                    rule,
+                    |cell| hosts[cell][0] as usize,
+                    parts * modes.len(),
+                    coefficients,
+                );
+                let v: Vec<&[f64]> = v.chunks(rule.1.weights.len()).collect();
+                let each = spans.iter().enumerate().map(|(n, span)| {
+                    let first = |part: Part| part.index() * modes.len() + n * span.v.modes.len();
+                    self.sums(index, span, &w, |out, part, weights| {
+                        add_all(out, -1.0, weights, &v[first(part)..])
+                    })
+                });
+                each.collect()
+            }
+        }
     }
 
-    /// The modes of v's slab for each span, unless the pieces are whole cells.
-    fn values_on_cuts(&self, batch: &Batch, spans: &[Span]) -> Scratch {
-        let Evaluation::Cut(expansion) = &self.v else { return Scratch::stale(0) };
-        let modes: Vec<&Vec<f64>> = spans.iter().flat_map(|span| &span.v.modes).collect();
-        let host = |cell: usize| self.layer.hosts[cell][0] as usize;
-        let columns = modes.len() * (self.layer.mesh.dimension() + 1);
-        expansion.values((&self.quadrature, batch), host, columns, |cell| {
-            expansion.coefficients(cell, &modes)
-        })
-    }
-
-    fn subtract_v(&self, error: &mut [f64], index: usize, span: &Span, on_cuts: &[f64]) {
-        let (len, count) = (error.len() / span.of_w.ncols(), span.of_v.ncols());
-        let Evaluation::Whole(basis) = &self.v else {
-            let (error, v) = (&mut error[..count * len], &on_cuts[..count * len]);
-            return write_product(error, Write::Add, -1.0, v, view(&span.of_v));
+    /// `w` has the modes of each of its parts. `subtract_v` takes a sum of the modes of a part of v
+    /// from an array.
+    fn sums(
+        &self,
+        index: usize,
+        span: &Span,
+        w: &[&[f64]],
+        subtract_v: impl Fn(&mut [f64], Part, &[f64]),
+    ) -> Result<Sums> {
+        let (quadrature, medium) = (&*self.quadrature, &self.medium);
+        let (batch, count) = (&quadrature.batches[index], span.of_w.ncols());
+        let (len, duration) = (batch.weights.len(), quadrature.duration(span.step));
+        let modes_of = |part: Part| {
+            let mut modes = Scratch::stale(count * len);
+            write_product(&mut modes, Write::Set, 1.0, w[part.index()], view(&span.of_w));
+            let of_v = span.of_v.as_slice().chunks(span.of_v.nrows());
+            modes
+                .chunks_mut(len)
+                .zip(of_v)
+                .for_each(|(mode, weights)| subtract_v(mode, part, weights));
+            modes
         };
-        let local = basis.local(index);
-        let own = local.gather_all(&span.v.modes);
-        for (mode, weights) in error.chunks_mut(len).zip(span.of_v.as_slice().chunks(count)) {
-            let coefficients = Scratch::sum(weights, &own);
-            for (values, part) in
-                mode.chunks_mut(local.len()).zip(Part::all(self.layer.mesh.dimension()))
-            {
-                local.add_values(values, -1.0, part, &coefficients);
-            }
+        // The value counts only with a reaction.
+        let values = Vec::from_iter(medium.has_reaction().then(|| modes_of(Part::Scalar)));
+        let slopes: Vec<Scratch> =
+            (0..w.len() - 1).map(|axis| modes_of(Part::Vector(axis))).collect();
+        let [slopes, values] = [&slopes, &values]
+            .map(|all| Vec::from_iter(all.iter().map(|modes| Vec::from_iter(modes.chunks(len)))));
+        let mut terms = ErrorTerms::default();
+        // A does not change in time, so the modes are orthogonal.
+        (0..count)
+            .for_each(|mode| terms.add_slopes(medium, index, duration, |axis| slopes[axis][mode]));
+        for modes in &values {
+            self.add_values(&mut terms, index, span.step, modes)?;
         }
+        let mut end = Scratch::sum(&span.ends[0], &Vec::from_iter(w[0].chunks(len)));
+        subtract_v(&mut end, Part::Scalar, &span.ends[1]);
+        terms.end_with(batch, &end);
+        let squares = |parts: Vec<Vec<&[f64]>>| match parts.is_empty() || self.leaves.is_empty() {
+            true => Vec::new(),
+            false => squares_on(quadrature, batch, span.step, &parts),
+        };
+        Ok((terms, [slopes, values].map(squares)))
     }
 
-    /// `error` has the modes of e, each with its value and then its slopes.
-    fn sums(&self, index: usize, span: &Span, error: &[f64]) -> Result<Sums> {
-        let (quadrature, count) = (&*self.quadrature, span.of_w.ncols());
-        let (batch, modes) =
-            (&quadrature.batches[index], Vec::from_iter(error.chunks(error.len() / count)));
-        let (len, mut terms) = (batch.weights.len(), ErrorTerms::default());
+    fn add_values(
+        &self,
+        terms: &mut ErrorTerms,
+        index: usize,
+        step: usize,
+        modes: &[&[f64]],
+    ) -> Result<()> {
+        let (quadrature, batch) = (&self.quadrature, &self.quadrature.batches[index]);
         if self.medium.is_steady() {
-            // The modes are orthogonal.
-            for mode in &modes {
-                terms.add(
-                    &self.medium,
-                    index,
-                    (0.0, quadrature.duration(span.step)),
-                    mode,
-                    None,
-                )?;
-            }
-        } else {
-            for instant in quadrature.instants(span.step) {
-                let at = Scratch::sum(&legendre(instant.fraction, count), &modes);
-                terms.add(&self.medium, index, (instant.time, instant.weight), &at, None)?;
-            }
+            let reaction = self.medium.reaction(index, 0.0)?;
+            modes.iter().for_each(|mode| {
+                terms.add_values(batch, &reaction, quadrature.duration(step), mode)
+            });
+            return Ok(());
         }
-        let mut end = Scratch::zeros(len);
-        add_all(&mut end, 1.0, &legendre(1.0, count), &modes);
-        terms.end_with(batch, &end);
-        let squares = [1..modes[0].len() / len, 0..1].map(|parts| {
-            let part =
-                |part: usize| Vec::from_iter(modes.iter().map(|mode| &mode[part * len..][..len]));
-            match self.leaves[..] {
-                [] => Vec::new(),
-                _ => squares_on(quadrature, batch, span.step, &parts.map(part).collect::<Vec<_>>()),
-            }
-        });
-        Ok((terms, squares))
+        for Instant { fraction, time, weight } in quadrature.instants(step) {
+            let values = Scratch::sum(&legendre(fraction, modes.len()), modes);
+            terms.add_values(batch, &*self.medium.reaction(index, time)?, weight, &values);
+        }
+        Ok(())
     }
 }

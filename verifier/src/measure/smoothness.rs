@@ -7,14 +7,14 @@ use std::sync::Arc;
 
 use heatproof_problems::{Point, Region};
 
-use super::expansion::{Expansion, digits};
+use super::expansion::{Coefficients, Expansion, digits};
 use crate::algebra::arrays::{combine, dot, largest};
 use crate::approximation::Trajectory;
 use crate::element::{Space, legendre, legendre_derivative};
 use crate::forms::Norm;
 use crate::model::Model;
 use crate::parallel;
-use crate::quadrature::nodal_norm;
+use crate::quadrature::{nodal_norm, times};
 
 pub(crate) struct Smoothness {
     pub(super) w: Arc<Trajectory>,
@@ -62,8 +62,8 @@ impl Smoothness {
                     *distance += least;
                 }
             }
-            let missed = squares.iter_mut().zip(distances).filter(|(_, distance)| *distance > 0.0);
-            missed.for_each(|(square, distance)| *square += weight * distance * distance);
+            let missed = squares.iter_mut().zip(distances);
+            missed.for_each(|(square, distance)| *square += times(*weight, distance * distance));
         }
         squares
     }
@@ -93,6 +93,20 @@ impl Smoothness {
             / factorial as f64
     }
 
+    /// For each mode of a slab with these coefficients, a bound of its norm over a unit of time.
+    pub(super) fn mode_norms(&self, coefficients: &[Coefficients]) -> Vec<f64> {
+        let mut squares = vec![0.0; self.w.time_degree() + 1];
+        for (cell, (coefficients, own)) in coefficients.iter().zip(&self.cells).enumerate() {
+            // A simplex lies within its cube.
+            let (volume, count) = (self.w.space.mesh.geometry(cell).scale, squares.len());
+            for (n, column) in coefficients.col_iter().enumerate() {
+                squares[n % count] +=
+                    times(own.weights[n / count], volume * column.squared_norm_l2());
+            }
+        }
+        squares.into_iter().map(f64::sqrt).collect()
+    }
+
     /// A height whose rounding covers that of w's values, as its expansion computes them.
     pub(super) fn height(&self) -> f64 {
         let changes =
@@ -111,7 +125,7 @@ fn sizes(expansion: &Expansion, w: &Trajectory, cell: usize) -> Vec<Vec<f64>> {
         for (n, most) in most.iter_mut().enumerate() {
             let mut size = 0.0;
             for (column, coefficient) in coefficients.row(n).iter().enumerate() {
-                let (mode, part) = (column / (dimension + 1), column % (dimension + 1));
+                let (mode, part) = (column % peaks.len(), column / peaks.len());
                 squares[part][n] += (ends[1] - ends[0]) * coefficient * coefficient;
                 size += if part == 0 { peaks[mode] * coefficient.abs() } else { 0.0 };
             }

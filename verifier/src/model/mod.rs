@@ -18,8 +18,8 @@ pub(crate) use boundary::Boundary;
 pub(crate) use constants::Constants;
 pub(crate) use cylinder::Cylinder;
 pub(crate) use data::{
-    Accuracy, Data, Demand, Dirichlet, Disturbance, Exact, LEAST_EFFORT, Medium, Portion,
-    Remainders, Tangential, Tensor, Weight, WeightedRule,
+    Accuracy, Data, Demand, Dirichlet, Disturbance, Exact, Medium, Portion, Remainders, Tangential,
+    Tensor, Weight, WeightedRule,
 };
 
 /// The shift of λ in the majorant's weights, as a share of the least rate of diffusion: in 1D, where points are cheap, and above.
@@ -52,6 +52,13 @@ impl<'a> Model<'a> {
     /// A proven upper bound of λ on a region.
     pub fn max_reaction(&self, region: &Region) -> f64 {
         self.problem.max_reaction(region)
+    }
+
+    /// Whether A or λ varies in space, and whether λ varies in time.
+    pub fn variable_coefficients(&self) -> [bool; 2] {
+        let [diffusion, reaction] =
+            [Field::Diffusion, Field::Reaction].map(|field| self.field(field));
+        [diffusion.varies_in_space() || reaction.varies_in_space(), reaction.varies_in_time()]
     }
 
     /// The least s in the majorant's weight 1/(λ + s). The smaller it is, the sharper μ̂, and the

@@ -12,6 +12,8 @@ pub(crate) struct Audit {
     /// The fields whose remainders are large. The bounds pay for those, and hold.
     pub unresolved: Vec<String>,
     pub seams: Vec<Seam>,
+    /// Whether data may also jump or kink elsewhere, as along a curve.
+    pub has_curves: bool,
 }
 
 impl Audit {
@@ -26,5 +28,6 @@ impl Audit {
         self.caveats.extend_from_slice(&other.caveats);
         self.unresolved.extend_from_slice(&other.unresolved);
         self.seams.extend_from_slice(&other.seams);
+        self.has_curves |= other.has_curves;
     }
 }

@@ -34,6 +34,7 @@ use adaptation::Adaptation;
 pub(crate) use audit::Audit;
 pub(crate) use basis::{Basis, Local, sum_by_cell};
 pub(crate) use batch::{Batch, Rule};
+pub(crate) use budget::Effort;
 pub(crate) use gauss::{gauss, nodal_norm, restriction};
 pub(crate) use integrand::Integrand;
 pub(crate) use leaf::{Leaf, Squares};
@@ -52,8 +53,7 @@ pub(crate) struct Domain<'a> {
     pub times: &'a [f64],
     /// The case's box. No point leaves it, and a point of a face lies on that face exactly.
     pub within: &'a [[f64; 2]],
-    /// The share of the budget of pieces that a jump along a curve may take.
-    pub effort: f64,
+    pub effort: Effort,
 }
 
 impl Domain<'_> {
@@ -150,7 +150,7 @@ impl Quadrature {
             Leaf { site: leaf.site, pieces, spans: first..last, proven: leaf.survey }
         });
         let leaves: Vec<_> = leaves.collect();
-        rule.audit.seams = seams::seams(domain, &leaves);
+        rule.audit.find_seams(domain, &leaves);
         Ok((Arc::new(rule), leaves))
     }
 
@@ -168,7 +168,7 @@ impl Quadrature {
             patches: &mesh.whole_cells(),
             times: &[0.0; 2],
             within: &[],
-            effort: 0.0,
+            effort: Effort::LEAST,
         };
         let pieces: Vec<_> = (0..mesh.cell_count()).map(|cell| (cell, Piece::WHOLE)).collect();
         let rule = |_, _| points.iter().map(|&point| (point, 0.0)).collect();

@@ -1,6 +1,6 @@
 //! The straight jumps and kinks that a rule has fenced in.
 
-use super::{Domain, Leaf, TIME, Variation};
+use super::{Audit, Domain, Leaf, TIME, Variation};
 
 /// A leaf is thin along an axis if it has less than this share of the domain's extent.
 const THIN: f64 = 1e-9;
@@ -14,19 +14,27 @@ pub(crate) struct Seam {
     pub place: f64,
 }
 
-pub(super) fn seams(domain: &Domain, leaves: &[Leaf<Vec<Variation>>]) -> Vec<Seam> {
-    let [x, y, z] = domain.mesh.extent();
-    let whole = [x, y, z, [domain.times[0], domain.times[domain.steps()]]];
-    let of = |leaf: &Leaf<Vec<Variation>>| {
-        let [x, y, z] = leaf.site.region.space;
-        let sides = [x, y, z, leaf.site.region.time];
-        let share = |i: usize| (sides[i][1] - sides[i][0]) / (whole[i][1] - whole[i][0]);
-        let mut narrow = (0..=TIME).filter(|&i| 0.0 < share(i) && share(i) < WIDE);
-        let axis = narrow.next().filter(|&i| share(i) < THIN && narrow.next().is_none())?;
-        Some(Seam { axis, place: plainest(sides[axis]) })
-    };
-    let switches = |own: &Variation| own.may_switch && own.is_rough();
-    leaves.iter().filter(|leaf| leaf.proven.iter().any(switches)).filter_map(of).collect()
+impl Audit {
+    pub(super) fn find_seams(&mut self, domain: &Domain, leaves: &[Leaf<Vec<Variation>>]) {
+        let [x, y, z] = domain.mesh.extent();
+        let whole = [x, y, z, [domain.times[0], domain.times[domain.steps()]]];
+        let switches = |own: &Variation| own.may_switch && own.is_rough();
+        for leaf in leaves.iter().filter(|leaf| leaf.proven.iter().any(switches)) {
+            let [x, y, z] = leaf.site.region.space;
+            let sides = [x, y, z, leaf.site.region.time];
+            let share = |i: usize| (sides[i][1] - sides[i][0]) / (whole[i][1] - whole[i][0]);
+            let thinner = |limit: f64| {
+                Vec::from_iter((0..=TIME).filter(|&i| 0.0 < share(i) && share(i) < limit))
+            };
+            match thinner(THIN)[..] {
+                [] => self.has_curves = true,
+                [axis] if thinner(WIDE).len() == 1 => {
+                    self.seams.push(Seam { axis, place: plainest(sides[axis]) })
+                }
+                _ => {}
+            }
+        }
+    }
 }
 
 /// The number with the fewest decimal digits between two ends. It is likely what the user typed,

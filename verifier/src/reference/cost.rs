@@ -7,6 +7,8 @@ use crate::{limits, memory};
 
 /// The operations that it takes to evaluate the data at a point and an instant.
 const OF_DATA: f64 = 100.0;
+/// Those that it takes to tabulate a function at a point.
+const OF_A_TABLE: f64 = 400.0;
 /// Those that a mode of a step takes however small the mesh is.
 const OF_A_MODE: f64 = 1e6;
 /// A factorisation takes so many times the cube of the unknowns on a plane through the mesh, and
@@ -30,7 +32,7 @@ impl RuleSize {
             added_pieces: (rule.piece_count() - data.mesh().cell_count()) as f64,
             added_spans: (rule.instant_count() / rule.points[1] + 1 - data.times().len()) as f64,
             points: rule.points,
-            varies: data.demand.variable_coefficients(),
+            varies: data.model().variable_coefficients(),
         }
     }
 }
@@ -68,7 +70,8 @@ impl Load {
             pieces * per_piece * (6.0 * functions * steps * modes + OF_DATA * instants);
         let entries = cells * functions.powi(2) / 4.0 + DISSECTION[1] * plane.powi(2);
         let solves = steps * modes * (4.0 * entries + OF_A_MODE);
-        let assembly = 4.0 * distinct * per_piece * functions.powi(2);
+        let assembly =
+            (distinct + rule.added_pieces) * per_piece * functions * (4.0 * functions + OF_A_TABLE);
         let own = functions / (dimension + 1) as f64;
         let elimination =
             |size: f64| distinct.min(cells) * size.powi(3) + DISSECTION[0] * plane.powi(3);

@@ -1,12 +1,11 @@
 //! Which w to try next. Cuts go onto seams and are graded into layers. Where the rest of the error
 //! is spread out the degree rises, and where it is concentrated cells or steps are cut.
 
-use super::layout::FINEST;
 use super::line::Aim;
 use super::plan::{Allowance, Plan};
 use super::round::Diagnosis;
 use crate::algebra::arrays::largest;
-use crate::quadrature::TIME;
+use crate::quadrature::{Effort, TIME};
 
 /// The highest degree in 1D, 2D and 3D. Beyond it evenly spaced nodes lose too many digits, or
 /// the cell matrices grow too large.
@@ -27,7 +26,12 @@ const MARKED: f64 = 3e-3;
 const SPREAD: f64 = 0.4;
 /// One more degree is expected to cut a smooth error by the first factor. If it gave less than the
 /// second, the cells are too large for it.
-const DEGREE_GAINS: [f64; 2] = [5.0, 1.6];
+const DEGREE_GAINS: [f64; 2] = [7.0, 1.6];
+/// Cutting cells is cheaper than cutting them into pieces, so the rules' effort starts low. It
+/// rises by this factor in each round whose remainders count.
+const MORE_EFFORT: f64 = 5.0;
+/// The same mesh is tried again only with more effort, or with an allowance so many times smaller.
+const STRICTER: f64 = 2.0;
 /// The relative accuracy of a rule, once it has an absolute one.
 const UNUSED: f64 = 1e-12;
 
@@ -37,18 +41,18 @@ impl Plan {
         &'a self,
         found: &'a Diagnosis,
         target: f64,
-        effort: f64,
+        effort: Effort,
     ) -> impl Iterator<Item = Self> + 'a {
+        let aim = move |gain: f64| target.max(found.computed / gain);
         // An error that a seam causes says nothing about the rest.
-        let seamed = self.with_seams(found).with_allowance(
-            found,
-            target.max(found.bound / GAINS[1]),
-            effort,
-        );
+        let seamed = Self {
+            allowance: self.allowance(found, aim(GAINS[1]), effort),
+            ..self.with_seams(found)
+        };
         let seamed = Some(seamed).filter(|plan| plan.anchors() != self.anchors());
-        let aims = GAINS.into_iter().map(move |gain| target.max(found.bound / gain));
-        let richer = aims.map(move |aim| self.aiming_at(found, aim, effort));
-        seamed.into_iter().chain(richer.filter(|plan| plan.sizes() != self.sizes()))
+        seamed.into_iter().chain(
+            GAINS.into_iter().filter_map(move |gain| self.aiming_at(found, aim(gain), effort)),
+        )
     }
 
     fn anchors(&self) -> impl PartialEq {
@@ -56,47 +60,61 @@ impl Plan {
     }
 
     fn sizes(&self) -> impl PartialEq {
-        (self.degree, self.time_degree, self.layout.cell_count(), self.steps.len(), self.allowance)
+        (self.degree, self.time_degree, self.layout.cell_count(), self.steps.len())
     }
 
     fn with_seams(&self, found: &Diagnosis) -> Self {
         let mut plan = self.clone();
         for &seam in &found.seams {
             match seam.axis {
-                TIME => plan.steps = plan.steps.with_seam(seam.place, FINEST),
+                TIME => plan.steps = plan.steps.with_seam(seam.place),
                 _ => plan.layout = plan.layout.with_seam(seam),
             }
         }
         plan
     }
 
-    fn with_allowance(self, found: &Diagnosis, aim: f64, effort: f64) -> Self {
-        let absolute = OF_RULES * aim;
-        let share = (absolute / found.norm).min(self.allowance.share);
-        Self { allowance: Allowance { relative: UNUSED, absolute, share, effort }, ..self }
+    /// What the rules may miss for M(w) to reach `aim`, with at most the effort `most`.
+    fn allowance(&self, found: &Diagnosis, aim: f64, most: Effort) -> Allowance {
+        let (absolute, old) = (OF_RULES * aim, self.allowance);
+        let counts = found.remainder > WORTHWHILE * found.computed.max(aim);
+        let effort = if counts { old.effort.times(MORE_EFFORT, most) } else { old.effort };
+        Allowance {
+            relative: UNUSED,
+            absolute,
+            share: (absolute / found.norm).min(old.share),
+            effort,
+        }
     }
 
-    fn aiming_at(&self, found: &Diagnosis, aim: f64, effort: f64) -> Self {
+    fn aiming_at(&self, found: &Diagnosis, aim: f64, most: Effort) -> Option<Self> {
         let [space, time] = [found.space_squared, found.time_squared.iter().sum()].map(f64::sqrt);
-        let was_tried = found.is_unresolved && self.allowance.effort == effort;
-        let each = (OF_EACH * aim).max(if was_tried { WORTHWHILE * found.remainder } else { 0.0 });
-        let mut plan = Self { before_raising: None, ..self.clone() };
+        // Rules that missed more than the whole of their last aim, with every effort, can do no better.
+        let is_spent =
+            self.allowance.effort == most && OF_RULES * found.remainder > self.allowance.absolute;
+        let each = (OF_EACH * aim).max(if is_spent { WORTHWHILE * found.remainder } else { 0.0 });
+        let mut plan = Self {
+            before_raising: None,
+            allowance: self.allowance(found, aim, most),
+            ..self.clone()
+        };
         if space > each {
             plan.refine_space(self, found, space / each);
         }
         if time > each {
             plan.refine_time(found, time / each);
         }
-        if plan.sizes() == self.sizes() && (was_tried || found.remainder < OF_EACH * aim) {
-            return plan;
-        }
-        plan.with_allowance(found, aim, effort)
+        let is_stricter = plan.allowance.effort != self.allowance.effort
+            || !is_spent
+                && STRICTER * plan.allowance.absolute
+                    < self.allowance.absolute.min(OF_RULES * found.remainder);
+        (is_stricter || plan.sizes() != self.sizes()).then_some(plan)
     }
 
     fn refine_space(&mut self, old: &Self, found: &Diagnosis, excess: f64) {
         let squares = self.layout.squares(&found.guides);
         let all = squares.concat();
-        let aim = aim(&all, excess, self.degree as f64);
+        let mut aim = aim(&all, excess, self.degree as f64);
         let smooth = self.layout.smooth_count(&squares, aim.marked);
         let error = found.space_squared.sqrt();
         let has_helped = old
@@ -104,16 +122,14 @@ impl Plan {
             .is_none_or(|(before, rise)| before > error * DEGREE_GAINS[1].powi(rise as i32));
         let room = MOST_DEGREES[self.layout.dimension() - 1].saturating_sub(self.degree);
         let needed = excess.log(DEGREE_GAINS[0]).ceil() as usize;
-        if smooth as f64 > SPREAD * all.len() as f64 && has_helped && room > 0 && !found.is_rough {
+        if smooth as f64 > SPREAD * all.len() as f64 && has_helped && room > 0 && !found.has_curves
+        {
             let rise = needed.clamp(1, room);
-            let left = excess / DEGREE_GAINS[0].powi(rise as i32);
             self.degree += rise;
             self.before_raising = Some((error, rise));
-            let order = (left > DEGREE_GAINS[1]).then_some(self.degree as f64);
-            self.layout = self.layout.refined(&found.guides, Aim { order, ..aim });
-        } else {
-            self.layout = self.layout.refined(&found.guides, aim);
+            (aim.order, aim.gain) = (self.degree as f64, DEGREE_GAINS[0].powi(rise as i32));
         }
+        self.layout = self.layout.refined(&found.guides, aim);
     }
 
     fn refine_time(&mut self, found: &Diagnosis, excess: f64) {
@@ -124,11 +140,11 @@ impl Plan {
         if is_spread
             && self.time_degree < MOST_TIME_DEGREE
             && excess > DEGREE_GAINS[0]
-            && !found.is_rough
+            && !found.has_curves
         {
             // Radau's degrees are even.
             self.time_degree += 2;
-            aim.order = (excess > DEGREE_GAINS[0].powi(2)).then_some(self.time_degree as f64);
+            (aim.order, aim.gain) = (self.time_degree as f64, DEGREE_GAINS[0].powi(2));
         }
         self.steps = self.steps.refined(squares, aim);
     }
@@ -137,10 +153,5 @@ impl Plan {
 /// The aim that cuts the root of the sum of `squares` by `excess`, with an equal share for each.
 fn aim(squares: &[f64], excess: f64, order: f64) -> Aim {
     let allowed = squares.iter().sum::<f64>() / (squares.len() as f64 * excess * excess);
-    Aim {
-        allowed,
-        marked: allowed.max(MARKED * largest(squares)),
-        order: Some(order),
-        finest: FINEST,
-    }
+    Aim { allowed, marked: allowed.max(MARKED * largest(squares)), order, gain: 1.0 }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use heatproof_problems::Point;
 
-use super::line::{Aim, Line};
+use super::line::{Aim, FINEST, Line};
 use crate::Result;
 use crate::algebra::arrays::largest;
 use crate::element::Space;
@@ -17,8 +17,6 @@ use crate::quadrature::Seam;
 const FIRST_CELLS: [f64; 3] = [3.0, 3.0, 2.0];
 /// A longer side gets up to so many times more.
 const MOST_STRETCH: f64 = 4.0;
-/// No cell is cut below this part of its coordinates, whose rounding would then show.
-pub(super) const FINEST: f64 = 1e-7;
 /// A box is cut across the axes that have at least this share of the largest one's error.
 const MINOR: f64 = 0.1;
 
@@ -118,7 +116,7 @@ impl Layout {
 
     pub(super) fn with_seam(mut self, Seam { axis, place }: Seam) -> Self {
         if let Self::Grid(lines) = &mut self {
-            lines[axis] = lines[axis].clone().with_seam(place, FINEST);
+            lines[axis] = lines[axis].clone().with_seam(place);
         }
         self
     }
@@ -161,9 +159,9 @@ impl Layout {
                 Self::Grid(each.map(|(line, squares)| line.refined(&squares, aim)).collect())
             }
             Self::Cells { first, mesh, degree } => {
-                let marked = guides.iter().map(|guide| {
-                    Some(*guide).filter(|guide| aim.order.is_some() && guide.total() > aim.marked)
-                });
+                let marked = guides
+                    .iter()
+                    .map(|guide| Some(*guide).filter(|guide| aim.parts(guide.total()) > 1));
                 Self::Cells {
                     first: first.clone(),
                     mesh: halved(mesh.clone(), marked.collect()),

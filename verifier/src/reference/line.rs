@@ -12,6 +12,8 @@ const POWERS: [f64; 2] = [0.5, 3.0];
 /// A round adds at most so many levels to a layer, and cuts an interval into at most so many parts.
 const MOST_LEVELS: f64 = 12.0;
 const MOST_PARTS: f64 = 8.0;
+/// Nothing is cut below this part of its coordinates, whose rounding would then show.
+pub(super) const FINEST: f64 = 1e-7;
 /// A cut gives way to a seam that is nearer than this share of the intervals beside it.
 const NEAR: f64 = 0.3;
 
@@ -39,10 +41,20 @@ pub(super) struct Aim {
     pub allowed: f64,
     /// Intervals with less than this are left alone.
     pub marked: f64,
-    /// The order with which a smooth error falls, or `None` to grade the layers alone.
-    pub order: Option<f64>,
-    /// No interval is made shorter than this share of its coordinates, whose rounding would show.
-    pub finest: f64,
+    /// The order with which a smooth error falls, and the factor that a higher degree will take off it.
+    pub order: f64,
+    pub gain: f64,
+}
+
+impl Aim {
+    /// Into how many parts something with this squared error is cut, if that is smooth.
+    pub fn parts(self, square: f64) -> usize {
+        let excess = square / (self.allowed * self.gain * self.gain);
+        if square <= self.marked || excess <= 1.0 {
+            return 1;
+        }
+        excess.powf(0.5 / self.order).clamp(2.0, MOST_PARTS).round() as usize
+    }
 }
 
 impl Line {
@@ -70,10 +82,10 @@ impl Line {
         self.cuts.windows(2).map(|ends| ends[1] - ends[0])
     }
 
-    /// The line with a cut at a seam, unless it has one within `finest` of its length.
-    pub(super) fn with_seam(mut self, seam: f64, finest: f64) -> Self {
+    /// The line with a cut at a seam, unless it has an anchor there.
+    pub(super) fn with_seam(mut self, seam: f64) -> Self {
         let [first, last] = [self.cuts[0], self.cuts[self.len()]];
-        let least = finest * first.abs().max(last.abs());
+        let least = FINEST * first.abs().max(last.abs());
         if seam <= first
             || last <= seam
             || self.anchors.iter().any(|anchor| (anchor - seam).abs() < least)
@@ -114,20 +126,18 @@ impl Line {
         let mut line = self.clone();
         for (n, ends) in self.cuts.windows(2).enumerate().filter(|(n, _)| squares[*n] > aim.marked)
         {
-            let excess = squares[n] / aim.allowed;
-            let cuts = match (self.anchor_of(n, squares), aim.order) {
-                (Some(anchor), _) => {
+            let cuts = match self.anchor_of(n, squares) {
+                Some(anchor) => {
                     let width = if anchor == ends[0] { ends[1] - anchor } else { ends[0] - anchor };
-                    line.grade(Layer { anchor, width, square: squares[n] }, excess)
+                    line.grade(
+                        Layer { anchor, width, square: squares[n] },
+                        squares[n] / aim.allowed,
+                    )
                 }
-                (None, Some(order)) => {
-                    let parts = excess.powf(0.5 / order).clamp(2.0, MOST_PARTS).round();
-                    divide([ends[0], ends[1]], parts as usize)
-                }
-                (None, None) => Vec::new(),
+                None => divide([ends[0], ends[1]], aim.parts(squares[n])),
             };
             let is_clear = |cut: &f64| {
-                ends.iter().all(|end| (cut - end).abs() > aim.finest * cut.abs().max(end.abs()))
+                ends.iter().all(|end| (cut - end).abs() > FINEST * cut.abs().max(end.abs()))
             };
             line.cuts.extend(cuts.into_iter().filter(is_clear));
         }

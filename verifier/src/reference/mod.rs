@@ -13,6 +13,7 @@ mod round;
 use crate::element::Space;
 use crate::forms::Norm;
 use crate::model::{Boundary, Model};
+use crate::quadrature::Effort;
 use crate::{Error, Result};
 use cost::Load;
 pub(crate) use layout::Layout;
@@ -20,7 +21,8 @@ use plan::Plan;
 use round::Diagnosis;
 pub(crate) use round::Proof;
 
-/// A round has stalled unless it cuts M(w) to this share of the best so far.
+/// A round has stalled unless it cuts M(w) to this share of the best so far, or its rules took
+/// more effort.
 const PROGRESS: f64 = 0.9;
 /// So many stalled rounds in a row end the refinement.
 const MOST_STALLS: usize = 3;
@@ -44,8 +46,7 @@ pub(crate) struct Rounds {
 pub(crate) struct Budget {
     /// In arithmetic operations.
     pub work: f64,
-    /// The share of a rule's budget of pieces that a jump along a curve may take.
-    pub effort: f64,
+    pub effort: Effort,
 }
 
 impl Rounds {
@@ -91,7 +92,8 @@ impl Rounds {
             }
             outcome => outcome?,
         };
-        let has_gained = proof.bound() < PROGRESS * self.best.bound();
+        let has_gained = proof.bound() < PROGRESS * self.best.bound()
+            || plan.allowance.effort != self.plan.allowance.effort;
         self.stalls = if has_gained { 0 } else { self.stalls + 1 };
         if proof.rank() < self.best.rank() {
             self.best = proof;

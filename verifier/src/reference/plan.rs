@@ -2,7 +2,7 @@
 
 use super::Layout;
 use super::line::Line;
-use crate::model::LEAST_EFFORT;
+use crate::quadrature::Effort;
 
 /// The first degree in 1D, 2D and 3D, and in time. A lower one would save little, and tell less.
 const FIRST_DEGREES: [usize; 3] = [4, 4, 3];
@@ -25,15 +25,14 @@ pub(super) struct Plan {
 }
 
 /// What the rules may miss.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Allowance {
     /// A share of what a cubic misses of the data.
     pub relative: f64,
     /// A norm, and the share of w's own that it is.
     pub absolute: f64,
     pub share: f64,
-    /// The share of the budget of pieces that a jump along a curve may take.
-    pub effort: f64,
+    pub effort: Effort,
 }
 
 impl Plan {
@@ -47,7 +46,7 @@ impl Plan {
                 relative: FIRST_ACCURACY,
                 absolute: 0.0,
                 share: FIRST_ACCURACY,
-                effort: LEAST_EFFORT,
+                effort: Effort::LEAST,
             },
             before_raising: None,
         }

@@ -54,7 +54,8 @@ impl Proof {
 
 /// Where M(w) comes from.
 pub(super) struct Diagnosis {
-    pub bound: f64,
+    /// M(w) without the remainders.
+    pub computed: f64,
     /// \[w\].
     pub norm: f64,
     /// The part of M(w)² that is due to the error of w in space, and where it lies.
@@ -63,10 +64,8 @@ pub(super) struct Diagnosis {
     /// The part that is due to its error in time, on each step.
     pub time_squared: Vec<f64>,
     pub remainder: f64,
-    /// Whether a rule fell far short of its aim.
-    pub is_unresolved: bool,
-    /// Whether f, A or λ may jump or kink off the seams.
-    pub is_rough: bool,
+    /// Whether data jumps or kinks off the seams.
+    pub has_curves: bool,
     pub seams: Vec<Seam>,
     pub rule: RuleSize,
 }
@@ -193,14 +192,13 @@ impl Tally {
         add(&mut time_squared, drift, &self.drifts);
         let w = Arc::new(Trajectory { space, times: data.times().to_vec(), slabs });
         let found = Diagnosis {
-            bound: bounds[bounds.len() - 1][0],
+            computed: self.computed,
             norm: norm.of(&self.terms),
             space_squared,
             guides,
             time_squared,
             remainder,
-            is_unresolved: !audit.unresolved.is_empty(),
-            is_rough: false,
+            has_curves: audit.has_curves,
             seams: std::mem::take(&mut audit.seams),
             rule: RuleSize::of(data),
         };

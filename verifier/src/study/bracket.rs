@@ -22,7 +22,9 @@ use crate::reference::{Budget, Layout, Report, Rounds};
 /// M(w) may take this share of what the tolerance allows on each side, and the measure's rules
 /// may take these shares of it: for w's degree, and for A and λ.
 const OF_REFERENCE: f64 = 0.8;
-const OF_MEASURE: [f64; 2] = [0.1, 0.05];
+const OF_MEASURE: [f64; 2] = [0.05, 0.05];
+/// Of what M(w) leaves unused, w's degrees in space and in time may each take this share.
+const OF_SPARE: f64 = 0.25;
 /// About the operations of a pass over v, for each of its nodal values.
 const PASS_WORK: f64 = 4000.0;
 /// v is measured again once the rounds since it last was have cost so many passes.
@@ -75,8 +77,9 @@ pub(super) struct Bracketing<'a> {
     space: &'a Arc<Space>,
     times: &'a [f64],
     reference: &'a mut Rounds,
+    smoothness: Arc<Smoothness>,
     budget: Budget,
-    /// The bounds of \[u − v\] from the last measure, if there was one.
+    /// The lower bound of \[u − v\] and the upper one of \[w − v\], if v has been measured.
     known: Option<[f64; 2]>,
 }
 
@@ -99,12 +102,14 @@ impl<'a> Bracketing<'a> {
             }
         };
         let budget = Budget { work: options.work(), effort: options.effort() };
+        let smoothness = Arc::new(Smoothness::new(model, options.norm(), &reference.best.w));
         let mut this = Self {
             model,
             options,
             space,
             times,
             reference: kept.insert(reference),
+            smoothness,
             budget,
             known: None,
         };
@@ -116,17 +121,17 @@ impl<'a> Bracketing<'a> {
 
     /// The measure against the present w, for the slabs of v.
     pub fn measure(&self) -> Result<Measure<'a>> {
-        let smoothness = self.smoothness();
-        let (half_width, bound) = (self.half_width(&smoothness), self.bound());
+        let (half_width, bound) = (self.half_width(), self.bound());
         let precision = Precision {
-            absolute: (OF_MEASURE[0] * half_width.max(bound)).max(0.5 * (half_width - bound)),
+            expected: self.expected().max(bound),
+            absolute: (OF_MEASURE[0] * half_width.max(bound)).max(OF_SPARE * (half_width - bound)),
             relative: OF_MEASURE[1] * self.options.tolerance.min(1.0),
             effort: self.budget.effort,
         };
         Measure::new(
             self.model,
             self.options.norm(),
-            smoothness,
+            self.smoothness.clone(),
             (self.space, self.times),
             precision,
         )
@@ -160,7 +165,7 @@ impl<'a> Bracketing<'a> {
     fn refine(&mut self, report: Report) -> Result<bool> {
         let mut spent = 0.0;
         while spent < PATIENCE * self.pass_work() {
-            let target = OF_REFERENCE * self.half_width(&self.smoothness());
+            let target = OF_REFERENCE * self.half_width();
             if self.bound() <= target.max(self.reference.best.noise / NOISE) {
                 break;
             }
@@ -168,24 +173,26 @@ impl<'a> Bracketing<'a> {
             else {
                 break;
             };
+            self.smoothness =
+                Arc::new(Smoothness::new(self.model, self.options.norm(), &self.reference.best.w));
             (spent, self.budget.work) = (spent + work, self.budget.work - work);
         }
         Ok(spent > 0.0)
     }
 
-    /// What the tolerance allows on each side, for the least error that v is likely to have.
-    fn half_width(&self, smoothness: &Smoothness) -> f64 {
-        let expected = smoothness.best_approximation(self.space);
-        let error = match self.known {
+    /// The least error that v is likely to have.
+    fn expected(&self) -> f64 {
+        let least = || self.smoothness.best_approximation(self.space);
+        match self.known {
             Some([lower, _]) if lower > self.bound() => lower,
-            Some([lower, distance]) => expected.min(distance).max(lower),
-            None => expected,
-        };
-        error * self.options.tolerance / (2.0 + self.options.tolerance)
+            Some([lower, distance]) => least().min(distance).max(lower),
+            None => least(),
+        }
     }
 
-    fn smoothness(&self) -> Smoothness {
-        Smoothness::new(self.model, self.options.norm(), &self.reference.best.w)
+    /// What the tolerance allows on each side.
+    fn half_width(&self) -> f64 {
+        self.expected() * self.options.tolerance / (2.0 + self.options.tolerance)
     }
 
     fn bound(&self) -> f64 {

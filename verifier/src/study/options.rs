@@ -6,7 +6,7 @@ use crate::approximation::Scheme;
 use crate::estimate::{Flux, MinorantNorm, Mu};
 use crate::forms::Norm;
 use crate::mesh::Shape;
-use crate::model::LEAST_EFFORT;
+use crate::quadrature::Effort;
 use crate::{Error, Result, limits};
 
 /// The mesh, the steps and the method that make v.
@@ -136,9 +136,8 @@ impl Options {
         1e9 * self.budget
     }
 
-    /// The share of a rule's budget of pieces that a jump along a curve may take.
-    pub(super) fn effort(&self) -> f64 {
-        (self.budget / Self::default().budget).sqrt().clamp(LEAST_EFFORT, 1.0)
+    pub(super) fn effort(&self) -> Effort {
+        Effort::along_curves((self.budget / Self::default().budget).sqrt())
     }
 
     pub(super) fn check(&self, steps: usize) -> Result<()> {

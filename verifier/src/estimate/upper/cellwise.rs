@@ -242,7 +242,7 @@ mod tests {
             degrees: [2, 2],
             reaction_shift: 0.0,
             accuracy: Accuracy::of_approximation(1e-6),
-            effort: 1.0,
+            effort: crate::quadrature::Effort::along_curves(1.0),
         };
         let data = Data::new(demand, &mesh, &boundary, &[0.0, 1.0]).unwrap();
         let (norm, flux) = (Norm { delta: 1.0, gamma: 1.0 }, Flux::Custom(Arc::new(NoFlux)));

@@ -2,14 +2,10 @@
 
 use std::sync::Arc;
 
-use heatproof_problems::Field;
-
 use crate::mesh::{Mesh, Patch};
 use crate::model::Model;
-use crate::quadrature::Domain;
+use crate::quadrature::{Domain, Effort};
 
-/// However small the budget, so much effort is left for the corners of a box that data jumps on.
-pub(crate) const LEAST_EFFORT: f64 = 0.02;
 /// The least relative change of A that a rule is asked to resolve, as a share of its accuracy.
 const FAINTEST: f64 = 1e-8;
 /// The majorant grows by about the share that a rule misses of its weights. They are the dearest
@@ -31,8 +27,7 @@ pub(crate) struct Demand<'a> {
     pub accuracy: Accuracy,
     /// A remainder that moves u by less than this does not matter.
     pub negligible: f64,
-    /// The share of the budget of pieces that a jump along a curve may take.
-    pub effort: f64,
+    pub effort: Effort,
 }
 
 /// The remainders that the rules aim for. Whatever they reach, the bounds pay for it.
@@ -63,7 +58,12 @@ impl Accuracy {
 
 impl<'a> Demand<'a> {
     /// For squares of these degrees with the weights A and λ, which may be off by the share `weight`.
-    pub fn of_weights(model: &'a Model<'a>, degrees: [usize; 2], weight: f64, effort: f64) -> Self {
+    pub fn of_weights(
+        model: &'a Model<'a>,
+        degrees: [usize; 2],
+        weight: f64,
+        effort: Effort,
+    ) -> Self {
         let accuracy = Accuracy { data: 0.0, diffusion: 0.0, faintest: 0.0, weight };
         Self {
             model,
@@ -81,16 +81,9 @@ impl<'a> Demand<'a> {
         Domain { mesh, patches, times, within: self.model.cylinder.sides(), effort: self.effort }
     }
 
-    /// Whether A or λ varies in space, and whether λ varies in time.
-    pub fn variable_coefficients(&self) -> [bool; 2] {
-        let [diffusion, reaction] =
-            [Field::Diffusion, Field::Reaction].map(|field| self.model.field(field));
-        [diffusion.varies_in_space() || reaction.varies_in_space(), reaction.varies_in_time()]
-    }
-
     /// The fewest Gauss points in space and in time. A variable coefficient takes one more.
     pub fn least_points(&self) -> [usize; 2] {
-        [0, 1].map(|k| self.degrees[k] + 1 + usize::from(self.variable_coefficients()[k]))
+        [0, 1].map(|k| self.degrees[k] + 1 + usize::from(self.model.variable_coefficients()[k]))
     }
 
     /// The degrees of a weight that a rule integrates exactly with the square of a function.

@@ -16,7 +16,7 @@ use crate::Result;
 use crate::algebra::arrays::add;
 use crate::mesh::Mesh;
 use crate::quadrature::{Audit, Domain, Leaf, Quadrature, Sampled, values_at};
-pub(crate) use demand::{Accuracy, Demand, LEAST_EFFORT};
+pub(crate) use demand::{Accuracy, Demand};
 pub(crate) use disturbance::{Disturbance, Portion};
 use integrands::{Datum, Interior, NOISE};
 pub(crate) use integrands::{Dirichlet, Exact, Remainders, Weight, WeightedRule};
