@@ -42,6 +42,14 @@ pub trait Formula: Send + Sync {
         None
     }
 
+    /// Where the first component jumps inside `region`, if one smooth test parts two smooth
+    /// branches there. The models of the branches have at most `degree` in time.
+    ///
+    /// By default there is none, and only the range of a jump is known.
+    fn front(&self, _region: &Region, _degree: usize) -> Option<Front> {
+        None
+    }
+
     /// Whether the first component is proven to be continuous on `region`, its edges included.
     /// By default it counts as such if its [`Roughness`] has no jump and no singularity.
     fn is_continuous(&self, region: &Region) -> bool {
@@ -111,4 +119,34 @@ impl Enclosure {
         let root_mean_square = range[1].max(-range[0]);
         Self { range, root_mean_square, coefficients: Vec::new(), may_switch: false }
     }
+}
+
+/// What is proven of a jump inside a [`Region`]: the formula is its first side where the test is
+/// below zero, and its second side elsewhere.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Front {
+    /// The x, y, z and t from which the models count their coordinates.
+    pub centre: [f64; 4],
+    /// The units of those coordinates, which so lie between −1 and 1 in the region.
+    pub radii: [f64; 4],
+    /// The test, whose model is affine.
+    pub test: Model,
+    /// The two branches, whose models have no slopes in space.
+    pub sides: [Model; 2],
+}
+
+/// A polynomial in time plus a linear function of space, in the coordinates of a [`Front`]. All
+/// its numbers are finite.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Model {
+    /// The coefficients of the powers of time, from the constant on.
+    pub in_time: Vec<f64>,
+    /// Those of x, y and z.
+    pub slopes: [f64; 3],
+    /// A bound of its distance from the function that it stands for.
+    pub error: f64,
+    /// About how much of that a shorter time would save. No guarantee rests on it.
+    pub error_of_duration: f64,
 }

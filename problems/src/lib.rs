@@ -16,7 +16,7 @@ mod problem;
 pub use case::Case;
 pub use error::{CaseError, CaseErrorKind, suggestion};
 pub use expression::evaluate_constant;
-pub use formula::{Enclosure, Formula, Point, Region, Roughness, Stage};
+pub use formula::{Enclosure, Formula, Front, Model, Point, Region, Roughness, Stage};
 pub use problem::{Face, Field, Problem};
 
 /// A case file as a syntax tree, for tools that translate cases.

@@ -3,9 +3,9 @@
 use std::cell::LazyCell;
 
 use super::{Kernel, cancellation::Cancellation, limit::limit};
-use crate::enclosure::{Extent, Gauge, Interval, enclosures, is_continuous, range};
+use crate::enclosure::{Extent, Gauge, Interval, enclosures, front, is_continuous, range};
 use crate::graph::{Operation, Place, TIME, Tape, Variables};
-use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
+use crate::{Enclosure, Formula, Front, Point, Region, Roughness, Stage};
 
 /// Boxes around a point, in shares of the case's. Where digits cancel, only one that reaches the
 /// zero of the divisor has a narrow range.
@@ -212,6 +212,10 @@ impl Formula for Staged {
     ) -> Option<Vec<Enclosure>> {
         let directions: Vec<Extent> = directions.iter().map(|own| self.extent(own)).collect();
         Some(enclosures(&self.tape, &self.extent(region), &self.whole, &directions, order))
+    }
+
+    fn front(&self, region: &Region, degree: usize) -> Option<Front> {
+        front(&self.tape, &self.extent(region), degree)
     }
 
     fn is_continuous(&self, region: &Region) -> bool {

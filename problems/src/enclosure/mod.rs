@@ -3,6 +3,7 @@
 mod continuity;
 mod eigenvalues;
 mod extent;
+mod front;
 mod interval;
 mod landmarks;
 mod ranges;
@@ -17,6 +18,7 @@ mod travel;
 pub use continuity::is_continuous;
 pub use eigenvalues::Spectrum;
 pub use extent::Extent;
+pub use front::front;
 pub use interval::Interval;
 pub use landmarks::{landmarks, probes};
 pub use ranges::{alternatives, is_switch, range};

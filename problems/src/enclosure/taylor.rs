@@ -79,11 +79,11 @@ fn from_nearby_pole(
 /// Encloses the derivative of a node along `axis`, where the nodes have these `ranges`.
 pub fn slope(tape: &Tape, ranges: &[Range], node: Id, axis: usize) -> Interval {
     let direction = Extent::point([0.0; 4]).with(axis, [1.0; 2]);
-    Expansion::new(tape, ranges).along(&direction, 1, &[node])[0].term(1)
+    Expansion::new(tape, ranges).series(node, &direction, 1).term(1)
 }
 
 /// What a tape does inside a region, whatever the direction.
-struct Expansion<'a> {
+pub(super) struct Expansion<'a> {
     tape: &'a Tape,
     ranges: &'a [Range],
     /// Each node to order 0.
@@ -91,7 +91,7 @@ struct Expansion<'a> {
 }
 
 impl<'a> Expansion<'a> {
-    fn new(tape: &'a Tape, ranges: &'a [Range]) -> Self {
+    pub fn new(tape: &'a Tape, ranges: &'a [Range]) -> Self {
         let needs_scale = tape.nodes.iter().any(|node| {
             matches!(
                 node.operation,
@@ -112,7 +112,7 @@ impl<'a> Expansion<'a> {
         Self { tape, ranges, values }
     }
 
-    fn range(&self, id: Id) -> Interval {
+    pub fn range(&self, id: Id) -> Interval {
         self.values[id].term(0).intersection(self.ranges[id].values)
     }
 
@@ -130,6 +130,10 @@ impl<'a> Expansion<'a> {
             }
         }
         enclosures
+    }
+
+    pub fn series(&self, node: Id, direction: &Extent, order: usize) -> Series {
+        self.along(direction, order, &[node]).swap_remove(0)
     }
 
     /// The series of each of `nodes`.
