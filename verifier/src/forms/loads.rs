@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::Result;
 use crate::element::{Part, Space};
 use crate::model::Data;
-use crate::quadrature::{Basis, Instant, Quadrature};
+use crate::quadrature::{Basis, Instant, Moment, Sampled, Timed};
 
 /// A time, and its weight in each of several sums.
 pub(crate) struct Weighted {
@@ -49,7 +49,7 @@ impl<'a> Loads<'a> {
     /// The load at one time.
     pub fn at(&self, time: f64) -> Result<Vec<f64>> {
         let mut load = [vec![0.0; self.basis.space.size]];
-        self.add(&mut load, |_| vec![Weighted { time, weights: vec![1.0] }])?;
+        self.add(&mut load, |sampled| vec![(sampled.at(time), vec![1.0])])?;
         let [load] = load;
         Ok(load)
     }
@@ -61,26 +61,20 @@ impl<'a> Loads<'a> {
         step: usize,
         tests: impl Fn(f64) -> Vec<f64>,
     ) -> Result<()> {
-        self.add(loads, |quadrature| {
-            quadrature
-                .instants(step)
-                .iter()
-                .map(|instant| Weighted::new(instant, tests(instant.fraction)))
-                .collect()
-        })
+        let weighted = |Moment { instant, timed, .. }| {
+            (timed, Weighted::new(&instant, tests(instant.fraction)).weights)
+        };
+        self.add(loads, |sampled| sampled.moments(step, 0).into_iter().map(weighted).collect())
     }
 
     fn add(
         &self,
         loads: &mut [Vec<f64>],
-        times: impl Fn(&Quadrature) -> Vec<Weighted>,
+        times: impl Fn(&Sampled) -> Vec<(Timed, Vec<f64>)>,
     ) -> Result<()> {
         let on_faces = self.faces.iter().zip(self.data.fluxes.iter().map(|(_, flux)| flux));
         for (basis, sampled) in on_faces.chain([(&self.basis, &self.data.source)]) {
-            let times: Vec<_> = times(&basis.quadrature)
-                .into_iter()
-                .map(|w| (sampled.at(w.time), w.weights))
-                .collect();
+            let times = times(sampled);
             basis.accumulate(loads, |local| {
                 Ok(local.moments_of(Part::Scalar, sampled.sums(local.index, &times)?))
             })?;

@@ -192,12 +192,19 @@ impl<'a> Adaptation<'a> {
             _ => self.partition.longest(leaf.part, rough.iter().copied(), thinnest),
         };
         let axis = axis.ok_or(Fate::Final)?;
-        if !self.partition.is_free(leaf.part, axis) && !self.partition.may_grow(rough.len() > 1) {
+        let has_front = leaf.survey.iter().any(|own| own.stand_in.is_some());
+        // Stand-ins are dear, so only those of whole cells and steps are outside the budget.
+        let is_free = self.partition.is_free(leaf.part, axis)
+            && (!has_front
+                || self.partition.may_add_stand_ins()
+                || self.partition.stays_whole(leaf.part, axis));
+        if !is_free && !self.partition.may_grow(has_front || rough.len() > 1) {
             return Err(if rough.is_empty() { Fate::Uncut } else { Fate::Final });
         }
         let counts = |partition: &Partition| [partition.piece_count, partition.span_count()];
         let before = counts(&self.partition);
         let parts = self.partition.split(leaf.part, axis, &leaf.survey, self.integrand);
+        self.partition.stand_in_count += if has_front { parts.len() } else { 0 };
         if rough.is_empty() {
             let kind = axis / TIME;
             self.smooth_cuts[kind] += counts(&self.partition)[kind] - before[kind];

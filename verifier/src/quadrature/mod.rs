@@ -2,23 +2,27 @@
 //!
 //! Cells are cut into pieces and steps into spans, and each pair gets a product rule. Interval
 //! arithmetic bounds the [`variation`] of the data on leaves, which are sets of such pairs, and
-//! [`adaptation`] cuts and adds points until the rule misses little.
+//! [`adaptation`] cuts and adds points until the rule misses little. Where a source jumps along a
+//! front, the rule takes a [`stand_in`] for it.
 
 mod adaptation;
 mod audit;
 mod basis;
 mod batch;
 mod budget;
+mod clipping;
 mod gauss;
 mod integrand;
 mod leaf;
 mod outline;
+mod overlay;
 mod partition;
 mod piece;
 mod sampled;
 mod seams;
 mod site;
 mod splitting;
+mod stand_in;
 mod trial;
 mod unbounded;
 mod variation;
@@ -38,11 +42,13 @@ pub(crate) use budget::Effort;
 pub(crate) use gauss::{gauss, nodal_norm, restriction};
 pub(crate) use integrand::Integrand;
 pub(crate) use leaf::{Leaf, Squares};
+pub(crate) use overlay::Overlay;
 use partition::Partition;
 use piece::Piece;
 pub(crate) use sampled::{Moment, Sampled, Timed, finite, values_at};
 pub(crate) use seams::Seam;
 pub(crate) use site::Site;
+pub(crate) use stand_in::{Mismatch, StandIn};
 pub(crate) use variation::{Distance, TIME, Variation, times};
 
 /// Where to integrate: over some patches of one dimension, and over steps or at one instant.
@@ -232,6 +238,13 @@ impl Quadrature {
 
     pub fn span_duration(&self, span: usize) -> f64 {
         (self.span_ends[span + 1] - self.span_ends[span]) * self.duration(self.step_of(span))
+    }
+
+    /// The times at which a span starts and ends.
+    pub fn span_times(&self, span: usize) -> [f64; 2] {
+        let step = self.step_of(span);
+        let fractions = [span, span + 1].map(|end| self.span_ends[end] - step as f64);
+        fractions.map(|fraction| self.times[step] + fraction * self.duration(step))
     }
 
     /// The rule in time on one step, span by span.

@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
+use heatproof_problems::Point;
 use rustc_hash::FxHashMap;
 
 use super::partition::Partition;
 use super::piece::Piece;
-use crate::mesh::{Bounds, Patch, around, diameter, enclose};
+use crate::mesh::{Bounds, Patch, Shape, around, diameter, enclose};
 
 /// How far rounding may move a point within a cell or a step, as a share of its coordinates.
 pub(super) const BLUR: f64 = 4.0 * f64::EPSILON;
@@ -20,6 +21,8 @@ pub(super) struct Outline {
     pub volume: f64,
     /// Poincaré's constant of a piece, and of a whole cell.
     pub poincare: [f64; 2],
+    /// Those of a single piece of a cell, numbered as by [`Piece::corners`].
+    pub corners: Option<[Point; 8]>,
 }
 
 impl Partition<'_> {
@@ -44,15 +47,38 @@ impl Partition<'_> {
         let (bounds, poincare) = if piece == Piece::WHOLE {
             (self.around(members), of_cell)
         } else {
-            // A piece is convex, so its diameter over π will do.
+            // A piece is convex, so its diameter over π will do. That of a box is also the image of
+            // the unit cube, under the cell's map with each axis shortened.
             let bounds = self.piece_bounds(members[0] as usize, piece);
-            (bounds, diameter(bounds) / PI)
+            let widest =
+                (0..self.domain.dimension()).map(|axis| piece.width(axis)).fold(0.0, f64::max);
+            let as_image =
+                if mesh.shape() == Shape::Box { widest * of_cell } else { f64::INFINITY };
+            (bounds, as_image.min(diameter(bounds) / PI))
         };
         // What is flat has no extent across, even if its vertices are off by rounding.
         let flatten = |edge: Bounds| {
             std::array::from_fn(|i| if bounds[i][0] < bounds[i][1] { edge[i] } else { [0.0; 2] })
         };
-        Outline { bounds, edges: edges.map(flatten), volume, poincare: [poincare, of_cell] }
+        let corners = self.corners(members, piece);
+        Outline {
+            bounds,
+            edges: edges.map(flatten),
+            volume,
+            poincare: [poincare, of_cell],
+            corners,
+        }
+    }
+
+    fn corners(&self, members: &[u32], piece: Piece) -> Option<[Point; 8]> {
+        let (mesh, &[member]) = (self.domain.mesh, members) else { return None };
+        (self.domain.dimension() == mesh.dimension()).then(|| {
+            let (cell, mut corners) = (self.domain.patches[member as usize].cell, [[0.0; 3]; 8]);
+            for (corner, own) in corners.iter_mut().zip(piece.corners(mesh.reference_cell())) {
+                *corner = mesh.map(cell, own);
+            }
+            corners
+        })
     }
 
     /// A box with these patches inside it. An enclosure leaves out the edges of its box, so no

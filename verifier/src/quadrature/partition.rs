@@ -38,6 +38,8 @@ pub(super) struct Partition<'a> {
     /// The distinct pieces, each of which costs a table of basis functions.
     shapes: FxHashSet<[[u64; 2]; 3]>,
     pub piece_count: usize,
+    /// The parts so far of leaves with a stand-in, each of which needs one of its own.
+    pub stand_in_count: usize,
 }
 
 impl<'a> Partition<'a> {
@@ -46,8 +48,16 @@ impl<'a> Partition<'a> {
         let bounds = domain.patches.iter().map(|&p| domain.mesh.bounds_within(p, domain.within));
         let (blocks, cuts, shapes) = Default::default();
         let (order, bounds) = ((0..count as u32).collect(), bounds.collect());
-        let mut partition =
-            Self { domain, order, blocks, cuts, bounds, shapes, piece_count: count };
+        let mut partition = Self {
+            domain,
+            order,
+            blocks,
+            cuts,
+            bounds,
+            shapes,
+            piece_count: count,
+            stand_in_count: 0,
+        };
         partition.add(0..count, Piece::WHOLE);
         partition
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use heatproof_problems::{Formula, Point, Region, Stage};
 
-use super::{Audit, Instant, Leaf, Quadrature, place};
+use super::{Audit, Instant, Leaf, Overlay, Quadrature, place};
 use crate::algebra::Scratch;
 use crate::algebra::arrays::{add, dot};
 use crate::element::legendre;
@@ -16,6 +16,8 @@ pub(crate) struct Sampled<'a> {
     pub quadrature: Arc<Quadrature>,
     /// That of the rule, with what could not be enclosed on it.
     pub audit: Audit,
+    /// What replaces the values at the rule's own instants.
+    pub overlay: Overlay,
     pub(super) name: String,
     stages: Vec<Stage>,
     /// Whether it divides by zero, or the like, anywhere. If not, only an overflow is left, and
@@ -29,6 +31,8 @@ pub(crate) struct Sampled<'a> {
 pub(crate) struct Timed {
     time: f64,
     stage: Stage,
+    /// The entries of the overlay that hold then.
+    entries: Vec<usize>,
 }
 
 /// An instant of a slab, with the value there of each of its modes.
@@ -53,6 +57,7 @@ impl<'a> Sampled<'a> {
         Self {
             may_be_singular,
             poles: Vec::new(),
+            overlay: Overlay::default(),
             audit: quadrature.audit.clone(),
             formula,
             quadrature: quadrature.clone(),
@@ -61,22 +66,34 @@ impl<'a> Sampled<'a> {
         }
     }
 
+    /// Any time, with the formula's own values. No remainder is proven for sums of those.
     pub fn at(&self, time: f64) -> Timed {
-        Timed { time, stage: self.formula.stage_time(time) }
+        Timed { time, stage: self.formula.stage_time(time), entries: Vec::new() }
     }
 
     /// The instants of a step, for functions of `modes` modes.
     pub fn moments(&self, step: usize, modes: usize) -> Vec<Moment> {
-        let moment = |instant: Instant| Moment {
+        let entries = self.overlay.on_spans(self.quadrature.spans(step));
+        let moment = |(n, instant): (usize, Instant)| Moment {
             instant,
-            timed: self.at(instant.time),
+            timed: Timed {
+                entries: entries[n / self.quadrature.points[1]].clone(),
+                ..self.at(instant.time)
+            },
             modes: legendre(instant.fraction, modes),
         };
-        self.quadrature.instants(step).into_iter().map(moment).collect()
+        self.quadrature.instants(step).into_iter().enumerate().map(moment).collect()
     }
 
     /// The values on a batch, component by component.
     pub fn set_values(&self, values: &mut [f64], batch: usize, timed: &Timed) -> Result<()> {
+        self.evaluate(values, batch, timed)?;
+        let pieces = self.quadrature.batches[batch].pieces.len();
+        self.overlay.write(values, (batch, pieces), (&timed.entries, timed.time));
+        Ok(())
+    }
+
+    fn evaluate(&self, values: &mut [f64], batch: usize, timed: &Timed) -> Result<()> {
         self.formula.combine(&self.stages[batch], &timed.stage, values);
         if !self.may_be_singular || dot(values, values).is_finite() {
             return Ok(());

@@ -1,6 +1,6 @@
 //! The region on which a leaf's data is enclosed, and the directions of its Taylor series.
 
-use heatproof_problems::Region;
+use heatproof_problems::{Point, Region};
 
 use super::TIME;
 use super::outline::{BLUR, Outline};
@@ -18,6 +18,7 @@ pub(crate) struct Site {
     /// The same on each of its whole cells.
     pub cell_poincare: f64,
     edges: [Bounds; 3],
+    corners: Option<[Point; 8]>,
     longest_step: f64,
     /// The length of the span. An instant has the weight 1.
     pub duration: f64,
@@ -26,6 +27,11 @@ pub(crate) struct Site {
 }
 
 impl Site {
+    /// Those of a block that is one cell, or one piece of a cell.
+    pub(super) fn corners(&self) -> Option<&[Point]> {
+        self.corners.as_ref().map(|corners| &corners[..1 << self.dimension])
+    }
+
     /// Whether the region has more dimensions in space than the pieces.
     pub fn is_scattered(&self) -> bool {
         self.region.space.iter().filter(|[start, end]| start < end).count() > self.dimension
@@ -76,6 +82,7 @@ impl Partition<'_> {
         for (axis, edge) in site.edges.iter_mut().enumerate() {
             *edge = edge.map(|ends| ends.map(|end| end / self.blocks[block].piece.width(axis)));
         }
+        site.corners = None;
         site.longest_step /= (span[1] - span[0]).min(1.0);
         site
     }
@@ -97,13 +104,14 @@ impl Partition<'_> {
             _ if span[1] - span[0] >= 1.0 => [first, last],
             [start, end] => [(start - BLUR * last).max(first), (end + BLUR * last).min(last)],
         };
-        let Outline { bounds, edges, volume, poincare: [poincare, of_cell] } = outline;
+        let Outline { bounds, edges, volume, poincare: [poincare, of_cell], corners } = outline;
         Site {
             region: Region { space: bounds, time },
             volume,
             poincare,
             cell_poincare: of_cell,
             edges,
+            corners,
             longest_step: longest * (span[1] - span[0]).min(1.0),
             duration: self.domain.duration(span),
             dimension: self.domain.dimension(),

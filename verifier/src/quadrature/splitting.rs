@@ -1,6 +1,7 @@
 //! Where to split a leaf on which the rule misses too much.
 
 use super::partition::{Block, Partition, THINNEST};
+use super::piece::Piece;
 use super::{Distance, Integrand, Site, TIME, Variation};
 
 /// A jump or a kink that lies within this share of a side is cut out at once, not by halving.
@@ -8,6 +9,9 @@ const THIN: f64 = 1e-6;
 /// Where data is rough along several axes, that is tried only on a side of at least this length.
 /// On a shorter one it has failed before, as it does along a curve.
 const LEAST_TRIED: f64 = 0.25;
+/// A cut at a passage leaves at least this share on each side. One that lies closer to an end may
+/// have been cut at already, up to the test's error.
+const LEAST_PART: f64 = 0.125;
 
 /// An axis along which less than this share is missed is not worth a split.
 const MINOR: f64 = 0.1;
@@ -17,11 +21,13 @@ const TIE: f64 = 1.2;
 /// A block and a span, in steps.
 pub(super) type Part = (usize, [f64; 2]);
 
-/// The axes along which a field is rough and the rule misses much.
+/// The axes along which a field is rough and the rule misses much. More points do nothing for a
+/// stand-in, so it counts as rough along all.
 pub(super) fn rough_axes(survey: &[Variation], missed: Distance) -> Vec<usize> {
     let most = missed.along.into_iter().fold(0.0, f64::max);
     let is_rough = |&axis: &usize| {
-        missed.along[axis] >= MINOR * most && survey.iter().any(|own| own.is_rough_along(axis))
+        missed.along[axis] >= MINOR * most
+            && survey.iter().any(|own| own.is_rough_along(axis) || own.stand_in.is_some())
     };
     (0..=TIME).filter(is_rough).collect()
 }
@@ -35,6 +41,11 @@ impl Partition<'_> {
         } else {
             halves.is_some() || patches.len() > 1
         }
+    }
+
+    /// Whether a split of a single piece along an axis would leave a whole cell over whole steps.
+    pub fn stays_whole(&self, (block, [start, end]): Part, axis: usize) -> bool {
+        axis == TIME && end - start > 1.0 && self.blocks[block].piece == Piece::WHOLE
     }
 
     /// The first of the longest of some axes, unless rounding forbids a split along all.
@@ -117,6 +128,7 @@ impl Partition<'_> {
         let free = (axis == TIME).then(|| self.free_cut(span)).flatten();
         let found = free
             .map(|cut| vec![cut])
+            .or_else(|| passage(survey, span).filter(|_| axis == TIME).map(|cut| vec![cut]))
             .or_else(|| self.fence((block, span), axis, survey, integrand));
         // No axis leads from one vertex or edge to the next, and they may need different cuts.
         let is_scattered = self.site(block, span).is_scattered();
@@ -158,6 +170,14 @@ impl Partition<'_> {
         let [first, last] = span.map(|end| ends.partition_point(|&other| other < end));
         ends[first..=last].windows(2).map(|ends| (block, [ends[0], ends[1]])).collect()
     }
+}
+
+/// Where in a span a front passes a corner, so that a stand-in has a kink to follow.
+fn passage(survey: &[Variation], [start, end]: [f64; 2]) -> Option<f64> {
+    let passages = survey.iter().flat_map(|own| &own.stand_in).flat_map(|own| own.passages());
+    let off_centre = |share: &f64| (share - 0.5).abs();
+    let share = passages.min_by(|a, b| off_centre(a).total_cmp(&off_centre(b)))?;
+    (off_centre(&share) < 0.5 - LEAST_PART).then_some(start + share * (end - start))
 }
 
 /// Whether a bounded field may jump or kink along an axis.

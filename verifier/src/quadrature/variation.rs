@@ -3,9 +3,11 @@
 //! Along a line of length 1, interpolation at k Chebyshev points errs by at most 2·4⁻ᵏ times the
 //! largest Taylor coefficient of order k.
 
+use std::sync::Arc;
+
 use heatproof_problems::{Enclosure, Formula};
 
-use super::{Site, nodal_norm};
+use super::{Site, StandIn, nodal_norm};
 
 /// The axes of a piece are 0 to 2, and this one is time.
 pub(crate) const TIME: usize = 3;
@@ -24,6 +26,8 @@ pub(crate) struct Variation {
     /// Along each axis, the Taylor coefficients from order 1 on.
     pub coefficients: [Vec<f64>; 4],
     pub may_switch: bool,
+    /// What the rule may take for it, if it jumps along a front.
+    pub stand_in: Option<Arc<StandIn>>,
 }
 
 /// The distance from polynomials: along each axis, and a bound that serves for their sum.
@@ -93,7 +97,17 @@ impl Variation {
             root_mean_square: times(root_mean_square, surplus.sqrt()).min(upper.max(-lower)),
             coefficients: std::array::from_fn(along),
             may_switch,
+            stand_in: None,
         }
+    }
+
+    /// With a stand-in of at most `degree` in time, if it has a front. A jump across a single axis
+    /// needs none, since cuts fence it in.
+    pub fn with_stand_in(self, formula: &dyn Formula, site: &Site, degree: usize) -> Self {
+        let is_oblique = (0..=TIME).filter(|&axis| self.is_rough_along(axis)).count() > 1;
+        let may_have_front = is_oblique && self.may_switch && self.radius.is_finite();
+        let stand_in = may_have_front.then(|| StandIn::new(formula, site, degree)).flatten();
+        Self { stand_in: stand_in.map(Arc::new), ..self }
     }
 
     /// Of a vector with these components.
@@ -127,6 +141,7 @@ impl Variation {
             root_mean_square: of(&|part| part.root_mean_square),
             coefficients: std::array::from_fn(along),
             may_switch: parts.iter().any(|part| part.may_switch),
+            stand_in: None,
         }
     }
 
@@ -150,6 +165,7 @@ impl Variation {
             root_mean_square: size,
             coefficients: self.coefficients.each_ref().map(along),
             may_switch: self.may_switch,
+            stand_in: None,
         }
     }
 
@@ -167,6 +183,7 @@ impl Variation {
             root_mean_square: self.size.powi(2),
             coefficients: self.coefficients.each_ref().map(along),
             may_switch: self.may_switch,
+            stand_in: None,
         }
     }
 

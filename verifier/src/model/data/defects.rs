@@ -11,7 +11,12 @@ pub(super) fn of_source(
     leaves: &[Leaf<Remainders>],
 ) -> Vec<f64> {
     let portion = |Leaf { site, proven, .. }: &Leaf<Remainders>, span: usize| {
-        let scale = 2.0 * (site.volume * quadrature.span_duration(span)).sqrt();
+        let root = (site.volume * quadrature.span_duration(span)).sqrt();
+        if let Some(stand_in) = &proven.stand_in {
+            let missed = stand_in.missed_between(quadrature.span_times(span));
+            return Portion { any: root * missed.mean, oscillating: root * missed.oscillation };
+        }
+        let scale = 2.0 * root;
         let (mean, oscillation) = (proven.source_mean.total, proven.source.in_space());
         let gain = proven.oscillation_cost(site) / constants.source_cost(proven.reaction.least);
         if !proven.is_rough && mean + gain * oscillation < proven.source.total {

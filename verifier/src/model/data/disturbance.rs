@@ -53,7 +53,7 @@ impl Disturbance {
                 self.oscillation_squared +=
                     (oscillating * own.oscillation_cost(&leaf.site)).powi(2);
                 let bulk = constants.source_cost(own.reaction.least);
-                if !own.is_rough {
+                if !own.is_rough && own.stand_in.is_none() {
                     self.bulk_squared += (bulk * any).powi(2);
                     continue;
                 }

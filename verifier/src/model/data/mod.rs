@@ -6,6 +6,8 @@ mod disturbance;
 mod integrands;
 mod medium;
 mod tangential;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -15,7 +17,7 @@ use super::{Boundary, Constants, Model};
 use crate::Result;
 use crate::algebra::arrays::add;
 use crate::mesh::Mesh;
-use crate::quadrature::{Audit, Domain, Leaf, Quadrature, Sampled, values_at};
+use crate::quadrature::{Audit, Domain, Leaf, Overlay, Quadrature, Sampled, values_at};
 pub(crate) use demand::{Accuracy, Demand};
 pub(crate) use disturbance::{Disturbance, Portion};
 use integrands::{Datum, Interior, NOISE};
@@ -150,7 +152,9 @@ fn interior<'a>(
     }
     let proven =
         leaves.iter().map(|leaf| leaf.with(integrand.remainders(&leaf.proven, quadrature.points)));
-    Ok((source, proven.collect()))
+    let leaves: Vec<_> = proven.collect();
+    source.overlay = Overlay::new(&quadrature, &leaves, |own| own.stand_in.as_ref());
+    Ok((source, leaves))
 }
 
 /// φ or a g on a rule of its own, and the norm of its remainder up to the end of each step.

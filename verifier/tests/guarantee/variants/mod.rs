@@ -1,6 +1,7 @@
 //! Each way in which a guarantee can be false, in several dimensions, shapes and scales.
 
 mod faces;
+mod fronts;
 mod hypotheses;
 mod parts;
 mod points;

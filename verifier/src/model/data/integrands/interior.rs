@@ -1,11 +1,17 @@
 //! f, A and λ, which share the rule over the cells.
 
+use std::sync::Arc;
+
 use heatproof_problems::Field;
 
 use super::weights::{Weight, Weights};
 use super::{coefficients, noise, scalar, vary};
 use crate::model::{Accuracy, Demand};
-use crate::quadrature::{Distance, Integrand, Site, TIME, Variation};
+use crate::quadrature::{Distance, Integrand, Mismatch, Site, StandIn, TIME, Variation};
+
+/// A front is taken to be as large as so many sections of the box, as a ball's surface about is.
+/// That only steers the choice of the rule.
+const FRONT_SECTIONS: f64 = 2.0;
 
 pub(crate) struct Interior<'a> {
     pub demand: Demand<'a>,
@@ -19,6 +25,8 @@ pub(crate) struct Interior<'a> {
 /// majorant's weights the other s.
 #[derive(Clone)]
 pub(crate) struct Remainders {
+    /// What the rule takes for f, if not f itself. All below is then said of this polynomial.
+    pub stand_in: Option<Arc<StandIn>>,
     /// Of f from degree k, and in space from degree 2n − 1, which bounds its mean on a piece.
     pub source: Distance,
     pub source_mean: Distance,
@@ -61,7 +69,19 @@ impl Remainders {
 
 impl Interior<'_> {
     pub fn remainders(&self, survey: &[Variation], points: [usize; 2]) -> Remainders {
-        self.remainders_sparing(survey, points, self.spare_degrees(&survey[3], points).0)
+        let own = self.remainders_sparing(survey, points, self.spare_degrees(&survey[3], points).0);
+        let is_better = |stand_in: &Arc<StandIn>| {
+            stand_in.missed.mean + stand_in.missed.oscillation < 2.0 * own.source.total
+        };
+        let Some(stand_in) = survey[0].stand_in.clone().filter(is_better) else { return own };
+        let (source, source_mean) = Default::default();
+        Remainders {
+            stand_in: Some(stand_in),
+            source,
+            source_mean,
+            is_rough: survey[3].is_rough(),
+            ..own
+        }
     }
 
     fn remainders_sparing(
@@ -74,6 +94,7 @@ impl Interior<'_> {
         let kept = [0, 1].map(|k| points[k] - 1 - spare[k]);
         let weight_degrees = self.demand.weight_degrees(points);
         Remainders {
+            stand_in: None,
             source: source.mean_distance(kept, points[1]),
             source_mean: source.mean_distance([2 * points[0] - 1, kept[1]], points[1]),
             reaction_factor: reaction
@@ -133,6 +154,24 @@ impl Interior<'_> {
         }
     }
 
+    /// The same for a stand-in, whose mean takes the thin route with the rest of the front. All is
+    /// blamed on space or on time, whichever has the larger part.
+    fn missed_front(&self, missed: Mismatch, own: &Remainders, site: &Site) -> Distance {
+        let constants = &self.demand.model.constants;
+        let root = (self.demand.model.cylinder.sides().len() as f64).recip();
+        let strip = FRONT_SECTIONS * constants.volume * (site.volume / constants.volume).powf(root);
+        let thin = constants.embedding() * strip.powf(0.5 * root);
+        let cost = thin.min(constants.source_cost(own.reaction.least));
+        let whole = cost * missed.mean + own.oscillation_cost(site) * missed.oscillation;
+        let total = (0.5 * whole).min(self.missed_source(own, site).total);
+        let in_time = cost * missed.mean_of_duration > 0.5 * whole;
+        let is_blamed = |axis: usize| site.has_axis(axis) && (axis == TIME) == in_time;
+        Distance {
+            along: std::array::from_fn(|axis| if is_blamed(axis) { total } else { 0.0 }),
+            total,
+        }
+    }
+
     /// About the error of v that a source causes. Each of three estimates in space is too large for
     /// some sources, so the least is taken.
     fn error_from(&self, source: &Variation, [diffusion, reaction]: [f64; 2], site: &Site) -> f64 {
@@ -165,8 +204,10 @@ impl Integrand for Interior<'_> {
     fn survey(&self, site: &Site, order: usize) -> Vec<Variation> {
         let [diffusion, reaction] = coefficients(self.demand.model, site, order);
         let inverse = diffusion.inverse(diffusion.least);
+        // The residual keeps at least this degree in time, whatever the weights take.
+        let (source, degree) = (self.demand.model.field(Field::Source), self.demand.degrees[1]);
         vec![
-            scalar(self.demand.model.field(Field::Source), site, order),
+            scalar(source, site, order).with_stand_in(source, site, degree),
             diffusion,
             inverse,
             reaction,
@@ -182,8 +223,11 @@ impl Integrand for Interior<'_> {
             self.demand.model.constants.source_cost(own.reaction.least)
                 * self.demand.model.constants.height,
         );
-
-        vec![self.missed_source(&own, site), diffusion.map(f64::sqrt), product, weight]
+        let source = match &survey[0].stand_in {
+            Some(stand_in) => self.missed_front(stand_in.missed, &own, site),
+            None => self.missed_source(&own, site),
+        };
+        vec![source, diffusion.map(f64::sqrt), product, weight]
     }
 
     fn allowed(&self, sample: &[Variation], site: &Site) -> Vec<f64> {
