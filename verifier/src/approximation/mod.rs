@@ -6,7 +6,7 @@ mod scheme;
 mod solution;
 mod trajectory;
 
-pub(crate) use radau::Radau;
+pub(crate) use radau::{MOST_CHANGE, Radau};
 pub use scheme::Scheme;
 pub(crate) use scheme::Stepper;
 

@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use heatproof_problems::Point;
-use nalgebra::Vector3;
 use rustc_hash::FxHashMap;
 
 use super::Element;
-use crate::algebra::Selection;
+use crate::algebra::{Scratch, Selection};
 use crate::mesh::{Mesh, Patch};
-use crate::parallel;
 
 /// A conforming finite element space. Lagrange spaces number the mesh's vertices first.
 #[derive(Debug)]
@@ -127,37 +125,26 @@ impl Space {
         points
     }
 
-    /// A function of a Lagrange space of no higher degree, in this one. This one's mesh may be
-    /// finer: `parent` names the cell of the other mesh that holds each cell.
-    pub fn embedding<'a>(
-        &self,
-        from: &'a Self,
-        parent: impl Fn(usize) -> usize,
-    ) -> impl Fn(&[f64]) -> Vec<f64> + 'a {
-        let (mut cells, mut points) = (vec![0; self.size], vec![[0.0; 3]; self.size]);
-        for (cell, parent) in (0..self.mesh.cell_count()).map(|cell| (cell, parent(cell))) {
-            let shift = Vector3::from(self.mesh.map(cell, [0.0; 3]))
-                - Vector3::from(from.mesh.map(parent, [0.0; 3]));
-            for (node, &dof) in self.element.nodes.iter().zip(self.dofs(cell)) {
-                let offset = shift + Vector3::from(self.mesh.geometry(cell).push(node.point));
-                cells[dof as usize] = parent;
-                points[dof as usize] = (from.mesh.geometry(parent).inverse * offset).into();
+    /// A function of a Lagrange space of no higher degree on the same mesh, in this one.
+    pub fn embedding(&self, from: &Self) -> impl Fn(&[f64]) -> Scratch + use<> {
+        let points: Vec<Point> = self.element.nodes.iter().map(|node| node.point).collect();
+        let table = from.element.tabulate(&points).swap_remove(0);
+        let (mut is_done, mut entries) = (vec![false; self.size], Vec::new());
+        for cell in 0..self.mesh.cell_count() {
+            for (column, &dof) in table.column_iter().zip(self.dofs(cell)) {
+                if !std::mem::replace(&mut is_done[dof as usize], true) {
+                    let terms = column.iter().zip(from.dofs(cell)).filter(|term| *term.0 != 0.0);
+                    entries.extend(terms.map(|(&value, &source)| (dof, source, value)));
+                }
             }
         }
-        let values = parallel::map(points.chunks(1024), |points| {
-            from.element.tabulate(points).swap_remove(0)
-        });
+        let size = self.size;
         move |function| {
-            let columns =
-                values.iter().flat_map(|values| values.as_slice().chunks(from.element.len()));
-            let value = |(column, &cell): (&[f64], &usize)| {
-                column
-                    .iter()
-                    .zip(from.dofs(cell))
-                    .map(|(value, &dof)| value * function[dof as usize])
-                    .sum()
-            };
-            columns.zip(&cells).map(value).collect()
+            let mut values = Scratch::zeros(size);
+            for &(dof, source, value) in &entries {
+                values[dof as usize] += value * function[source as usize];
+            }
+            values
         }
     }
 }

@@ -41,7 +41,7 @@ fn reaction_term(medium: &Medium, batch: usize, time: f64) -> Result<Term> {
 /// the combination of `modes` that comes with it.
 pub(crate) fn add_reaction_moments(
     medium: &Medium,
-    moments: &mut [Vec<f64>],
+    moments: &mut [impl AsMut<[f64]> + Send],
     basis: &Basis,
     modes: &[impl AsRef<[f64]> + Sync],
     times: &[(Weighted, Vec<f64>)],

@@ -1,5 +1,6 @@
 //! The right side of the weak form: the integrals of f, g and φ against a Lagrange basis.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::Result;
@@ -54,22 +55,25 @@ impl<'a> Loads<'a> {
         Ok(load)
     }
 
-    /// Adds the load's integrals over a step against functions of the fraction of the step.
+    /// Adds the load's integrals over some steps, against functions of a step and a fraction of it.
     pub fn add_integrals(
         &self,
-        loads: &mut [Vec<f64>],
-        step: usize,
-        tests: impl Fn(f64) -> Vec<f64>,
+        loads: &mut [impl AsMut<[f64]> + Send],
+        steps: Range<usize>,
+        tests: impl Fn(usize, f64) -> Vec<f64>,
     ) -> Result<()> {
-        let weighted = |Moment { instant, timed, .. }| {
-            (timed, Weighted::new(&instant, tests(instant.fraction)).weights)
+        let tests = &tests;
+        let on = |sampled: &Sampled, step: usize| {
+            sampled.moments(step, 0).into_iter().map(move |Moment { instant, timed, .. }| {
+                (timed, Weighted::new(&instant, tests(step, instant.fraction)).weights)
+            })
         };
-        self.add(loads, |sampled| sampled.moments(step, 0).into_iter().map(weighted).collect())
+        self.add(loads, |sampled| steps.clone().flat_map(|step| on(sampled, step)).collect())
     }
 
     fn add(
         &self,
-        loads: &mut [Vec<f64>],
+        loads: &mut [impl AsMut<[f64]> + Send],
         times: impl Fn(&Sampled) -> Vec<(Timed, Vec<f64>)>,
     ) -> Result<()> {
         let on_faces = self.faces.iter().zip(self.data.fluxes.iter().map(|(_, flux)| flux));

@@ -58,6 +58,8 @@ pub(crate) struct Measured {
     pub history: Vec<[f64; 2]>,
     /// The rounding in the values of w was that of nodal values of this size.
     pub height: f64,
+    /// The factor by which that of v's values was magnified.
+    pub magnification: f64,
     pub audit: Audit,
 }
 
@@ -119,7 +121,8 @@ impl<'a> Measure<'a> {
     pub fn finish(self) -> Measured {
         let mut audit = Audit::default();
         self.pieces.iter().for_each(|pieces| audit.merge(&pieces.audit));
-        Measured { history: self.history, height: self.smoothness.height(), audit }
+        let magnification = self.pieces.iter().map(Pieces::magnification).fold(1.0, f64::max);
+        Measured { history: self.history, height: self.smoothness.height(), magnification, audit }
     }
 
     /// Measures the slabs that are waiting.

@@ -71,6 +71,14 @@ impl<'a> Pieces<'a> {
         Ok(Self { layer: layer.clone(), quadrature, medium, leaves, audit, v })
     }
 
+    /// How many times its evaluation may magnify the rounding of v's nodal values.
+    pub fn magnification(&self) -> f64 {
+        match &self.v {
+            Evaluation::Whole(_) => 1.0,
+            Evaluation::Cut(expansion) => 1.0 + expansion.magnification(),
+        }
+    }
+
     /// The terms of w − v on some spans within one step of w, which has these coefficients.
     pub fn measure(
         &self,

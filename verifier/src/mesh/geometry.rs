@@ -94,7 +94,10 @@ pub(super) fn classify(
     let classes = jacobians()
         .map(|jacobian| {
             let key: [u64; 9] = std::array::from_fn(|n| {
-                ((jacobian[n] / quanta[n % 3]).round() + 0.0).to_bits().rotate_left(32)
+                // Beside a sliver the count overflows, and then only equal entries agree.
+                let count = (jacobian[n] / quanta[n % 3]).round() + 0.0;
+                let key = if count.is_finite() { count.to_bits() } else { !jacobian[n].to_bits() };
+                key.rotate_left(32)
             });
             *numbers.entry(key).or_insert_with(|| {
                 geometries.push(Geometry::new(reference, jacobian));

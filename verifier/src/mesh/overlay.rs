@@ -22,7 +22,7 @@ pub(crate) struct Layer {
 
 pub(crate) struct Overlay {
     pub layers: Vec<Layer>,
-    /// The largest share of a cell of the first mesh that its pieces miss or cover twice.
+    /// The largest share by which the volumes of a cell of the first mesh and of its pieces differ.
     pub misfit: f64,
 }
 

@@ -193,6 +193,10 @@ impl<'a> Adaptation<'a> {
         };
         let axis = axis.ok_or(Fate::Final)?;
         let has_front = leaf.survey.iter().any(|own| own.stand_in.is_some());
+        let cuts_a_step = axis == TIME && !self.partition.is_free(leaf.part, axis);
+        if has_front && cuts_a_step && !self.integrand.cuts_steps_at_fronts() {
+            return Err(Fate::Final);
+        }
         // Stand-ins are dear, so only those of whole cells and steps are outside the budget.
         let is_free = self.partition.is_free(leaf.part, axis)
             && (!has_front

@@ -26,4 +26,9 @@ pub(crate) trait Integrand: Sync {
 
     /// The field that has a need, by its key in a case file.
     fn name(&self, need: usize) -> String;
+
+    /// Whether a stand-in may have breaks inside a step.
+    fn cuts_steps_at_fronts(&self) -> bool {
+        true
+    }
 }

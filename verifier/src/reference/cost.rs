@@ -1,16 +1,21 @@
 //! What a round takes. The figures are rough, and only ration the rounds.
 
 use super::plan::Plan;
+use crate::algebra::arrays::dot;
 use crate::mesh::{ReferenceCell, Shape};
 use crate::model::Data;
 use crate::{limits, memory};
 
-/// The operations that it takes to evaluate the data at a point and an instant.
-const OF_DATA: f64 = 100.0;
+/// The operations that it takes to evaluate the data at a point and an instant, and a function at a point.
+const OF_DATA: f64 = 50.0;
+const OF_A_FUNCTION: f64 = 3.0;
 /// Those that it takes to tabulate a function at a point.
 const OF_A_TABLE: f64 = 400.0;
-/// Those that a mode of a step takes however small the mesh is.
-const OF_A_MODE: f64 = 1e6;
+/// Those that a mode of a step takes: however small the mesh is, for each function of each cell,
+/// and for each entry of a factor.
+const OF_A_MODE: [f64; 3] = [1e6, 3500.0, 8.0];
+/// Those that it takes to move an entry of a cell's matrix through a factorisation.
+const OF_AN_ENTRY: f64 = 100.0;
 /// A factorisation takes so many times the cube of the unknowns on a plane through the mesh, and
 /// holds so many times their square.
 const DISSECTION: [f64; 2] = [10.0, 25.0];
@@ -65,21 +70,21 @@ impl Load {
         } else {
             plan.layout.class_count() as f64 + rule.added_pieces
         };
-        let factorisations = if rule.varies[1] { steps } else { plan.steps.width_count() as f64 };
+        let factorisations = if rule.varies[1] { steps } else { plan.steps.change_count() as f64 };
         let integration =
-            pieces * per_piece * (6.0 * functions * steps * modes + OF_DATA * instants);
+            pieces * per_piece * (OF_A_FUNCTION * functions * steps * modes + OF_DATA * instants);
         let entries = cells * functions.powi(2) / 4.0 + DISSECTION[1] * plane.powi(2);
-        let solves = steps * modes * (4.0 * entries + OF_A_MODE);
+        let own = functions / (dimension + 1) as f64;
+        let solves = steps * modes * dot(&OF_A_MODE, &[1.0, cells * own, entries]);
         let assembly =
             (distinct + rule.added_pieces) * per_piece * functions * (4.0 * functions + OF_A_TABLE);
-        let own = functions / (dimension + 1) as f64;
         let elimination =
             |size: f64| distinct.min(cells) * size.powi(3) + DISSECTION[0] * plane.powi(3);
         let work = integration
             + solves
             + assembly
             + elimination(functions)
-            + 2.0 * modes * factorisations * elimination(own);
+            + modes * factorisations * (elimination(own) + OF_AN_ENTRY * cells * own * own);
         let numbers = 2.0 * distinct.min(cells) * functions.powi(2)
             + modes * DISSECTION[1] * plane.powi(2)
             + (dimension + 1) as f64 * rule.added_pieces * per_piece * functions

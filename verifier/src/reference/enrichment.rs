@@ -101,7 +101,8 @@ impl Plan {
         if space > each {
             plan.refine_space(self, found, space / each);
         }
-        if time > each {
+        // Along a curve the remainders fall with the cells' size, which is then the better buy.
+        if time > each.max(if found.has_curves { WORTHWHILE * found.remainder } else { 0.0 }) {
             plan.refine_time(found, time / each);
         }
         let is_stricter = plan.allowance.effort != self.allowance.effort

@@ -9,7 +9,7 @@ use crate::Result;
 use crate::algebra::arrays::largest;
 use crate::element::Space;
 use crate::estimate::Guide;
-use crate::mesh::{Mesh, Shape};
+use crate::mesh::{Mesh, Patch, Shape};
 use crate::model::{Boundary, Cylinder};
 use crate::quadrature::Seam;
 
@@ -19,6 +19,8 @@ const FIRST_CELLS: [f64; 3] = [3.0, 3.0, 2.0];
 const MOST_STRETCH: f64 = 4.0;
 /// A box is cut across the axes that have at least this share of the largest one's error.
 const MINOR: f64 = 0.1;
+/// The share of a cell's width that may lie outside the box and count as rounding.
+const MOST_OVERHANG: f64 = 1e-9;
 
 #[derive(Clone)]
 pub(crate) enum Layout {
@@ -31,7 +33,7 @@ pub(crate) enum Layout {
 impl Layout {
     /// The first layout of the domain of a function of `space`.
     pub fn first(cylinder: &Cylinder, space: &Space, boundary: &Boundary) -> Self {
-        if !boundary.inner.is_empty() {
+        if !fills(cylinder, &space.mesh, boundary) {
             let (first, mesh) = (space.mesh.clone(), space.mesh.clone());
             return Self::Cells { first, mesh, degree: space.element.degree + 1 };
         }
@@ -44,9 +46,14 @@ impl Layout {
         Self::Grid(cylinder.sides().iter().zip(lengths()).map(line).collect())
     }
 
-    pub(super) fn is_domain_of(&self, mesh: &Arc<Mesh>, boundary: &Boundary) -> bool {
+    pub(super) fn is_domain_of(
+        &self,
+        cylinder: &Cylinder,
+        mesh: &Arc<Mesh>,
+        boundary: &Boundary,
+    ) -> bool {
         match self {
-            Self::Grid(_) => boundary.inner.is_empty(),
+            Self::Grid(_) => fills(cylinder, mesh, boundary),
             Self::Cells { first, .. } => Arc::ptr_eq(first, mesh),
         }
     }
@@ -170,6 +177,18 @@ impl Layout {
             }
         }
     }
+}
+
+/// Whether a mesh is one of the whole box, even by the measure of the cells at its faces.
+fn fills(cylinder: &Cylinder, mesh: &Mesh, boundary: &Boundary) -> bool {
+    let stays_inside = |facet: &Patch| {
+        let mut sides = mesh.cell_bounds(facet.cell).into_iter().zip(cylinder.sides());
+        sides.all(|([start, end], side)| {
+            (side[0] - start).max(end - side[1]) <= MOST_OVERHANG * (end - start)
+        })
+    };
+    let neumann = boundary.neumann.iter().flat_map(|(_, facets)| facets);
+    boundary.inner.is_empty() && boundary.dirichlet.iter().chain(neumann).all(stays_inside)
 }
 
 /// The mesh with the marked cells halved: simplices along their longest edges, boxes across a layer.

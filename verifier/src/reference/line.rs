@@ -1,5 +1,6 @@
 //! The cuts of one axis, in space or in time, and how the errors between them refine it.
 
+use crate::approximation::MOST_CHANGE;
 use crate::mesh::divide;
 
 /// An interval at an anchor holds a layer if its squared error is so many times its neighbour's.
@@ -120,6 +121,12 @@ impl Line {
         let is_smooth =
             move |&n: &usize| squares[n] > marked && self.anchor_of(n, squares).is_none();
         (0..self.len()).filter(is_smooth).map(|n| squares[n])
+    }
+
+    /// How often the width changes too much for a factorisation to be kept, counting the first.
+    pub fn change_count(&self) -> usize {
+        let pairs = self.widths().zip(self.widths().skip(1));
+        1 + pairs.filter(|(a, b)| a.max(*b) > MOST_CHANGE * a.min(*b)).count()
     }
 
     pub(super) fn refined(&self, squares: &[f64], aim: Aim) -> Self {

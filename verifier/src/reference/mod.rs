@@ -64,8 +64,9 @@ impl Rounds {
     }
 
     /// Whether it is a reference for functions of `space` up to the time `end`.
-    pub fn serves(&self, space: &Space, boundary: &Boundary, end: f64) -> bool {
-        end <= self.best.w.end() && self.plan.layout.is_domain_of(&space.mesh, boundary)
+    pub fn serves(&self, model: &Model, space: &Space, boundary: &Boundary, end: f64) -> bool {
+        end <= self.best.w.end()
+            && self.plan.layout.is_domain_of(&model.cylinder, &space.mesh, boundary)
     }
 
     /// Takes one round towards M(w) ≤ `target`. Returns its work, or `None` if none is worth trying.

@@ -190,6 +190,7 @@ impl Tally {
         let space_squared =
             ((self.computed - drift).powi(2) - time_squared.iter().sum::<f64>()).max(0.0);
         add(&mut time_squared, drift, &self.drifts);
+        add(&mut time_squared, 1.0, &of_moving_fronts(data));
         let w = Arc::new(Trajectory { space, times: data.times().to_vec(), slabs });
         let found = Diagnosis {
             computed: self.computed,
@@ -205,4 +206,19 @@ impl Tally {
         let noise = rounding.noise(w.end(), self.height);
         Ok((Proof { w, bounds, remainder, noise, rounding, audit }, found))
     }
+}
+
+/// On each step, about the part of the squared remainder that shorter steps would save the stand-ins.
+fn of_moving_fronts(data: &Data) -> Vec<f64> {
+    let (rule, steps) = (data.quadrature(), data.defects.len());
+    let (mut squares, mut whole) = (vec![0.0; steps], f64::MIN_POSITIVE);
+    for leaf in &data.leaves {
+        let Some(stand_in) = &leaf.proven.stand_in else { continue };
+        for span in leaf.spans.clone() {
+            let measure = leaf.site.volume * rule.span_duration(span);
+            squares[rule.step_of(span)] += measure * stand_in.missed.mean_of_duration.powi(2);
+            whole += measure * stand_in.missed.mean.powi(2);
+        }
+    }
+    squares.iter().map(|square| square / whole * data.defects[steps - 1].powi(2)).collect()
 }

@@ -71,6 +71,13 @@ impl CellMatrices {
         product
     }
 
+    /// The sum of the diagonal.
+    pub fn trace(&self) -> f64 {
+        let stride = self.space.element.len() + 1;
+        let diagonal = |&class: &u32| self.distinct[class as usize].iter().step_by(stride);
+        self.classes.iter().flat_map(diagonal).sum()
+    }
+
     fn add_singles(
         &self,
         cells: &[usize],

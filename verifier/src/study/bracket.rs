@@ -66,6 +66,8 @@ pub(super) struct Enclosure {
     pub remainder: f64,
     /// Whether the error is rounding noise.
     pub is_noise: bool,
+    /// The end of the step of w in which v ends.
+    pub reference_end: f64,
     /// The least and the most that \[w − v\] may be.
     distance: [f64; 2],
 }
@@ -94,7 +96,7 @@ impl<'a> Bracketing<'a> {
         report: Report,
     ) -> Result<Self> {
         let end = times[times.len() - 1];
-        let reference = match kept.take().filter(|old| old.serves(space, boundary, end)) {
+        let reference = match kept.take().filter(|old| old.serves(model, space, boundary, end)) {
             Some(old) => old,
             None => {
                 let layout = Layout::first(&model.cylinder, space, boundary);
@@ -207,7 +209,7 @@ impl<'a> Bracketing<'a> {
         let (proof, rounding) = (&self.reference.best, Rounding::new(self.model, self.space));
         let widen = |(&time, [least, most]): (&f64, &[f64; 2])| {
             let margin = proof.bound_until(time)
-                + rounding.of(time, height)
+                + rounding.of(time, measured.magnification * height)
                 + proof.rounding.of(time, measured.height);
             [(least - margin).max(0.0), most + margin]
         };
@@ -230,7 +232,8 @@ impl<'a> Bracketing<'a> {
         };
         let is_noise = distance[0] <= noise && lower == 0.0 && upper <= NOISE * noise;
         let remainder = proof.remainder + 0.5 * (distance[1] - distance[0]);
-        Enclosure { bracket, history, audit, remainder, is_noise, distance }
+        let reference_end = proof.w.times[proof.w.step_before(self.times[history.len()]) + 1];
+        Enclosure { bracket, history, audit, remainder, is_noise, reference_end, distance }
     }
 }
 

@@ -214,11 +214,9 @@ impl Run<'_> {
         let (options, steps) = (self.options, self.times.len() - 1);
         audit.merge(&of_lower);
         if options.majorant || options.minorant || options.bracket {
-            audit.caveats.extend(data.model().unproven(
-                data.mesh(),
-                data.boundary,
-                self.times[steps],
-            ));
+            // A reference that was kept may last longer than v, and needs the hypotheses as far.
+            let end = enclosure.as_ref().map_or(self.times[steps], |own| own.reference_end);
+            audit.caveats.extend(data.model().unproven(data.mesh(), data.boundary, end));
         }
         timings.total = self.started.elapsed().as_secs_f64();
         let remainder = streamed.remainder.max(data.defects[steps - 1]);

@@ -22,7 +22,15 @@ use tableau::{Pair, Tableau};
 
 /// A factorisation serves steps whose length and λ are within this factor of its own. What
 /// is left is removed by repeated corrections.
-const MOST_CHANGE: f64 = 1.05;
+pub(crate) const MOST_CHANGE: f64 = 1.05;
+/// Steps whose lengths agree to this share differ by rounding, and need no correction.
+const SAME_LENGTH: f64 = 1e-10;
+/// The corrections end after so many, or with one below this share of w, which is near rounding.
+const MOST_CORRECTIONS: usize = 20;
+const LAST_CORRECTION: f64 = 1e-11;
+/// They diverge where λ is twice the frozen one. So its rise is kept below this, at so many instants.
+const MOST_RISE: f64 = 1.8;
+const SAMPLES: usize = 8;
 
 pub(crate) struct Radau<'a> {
     data: &'a Data<'a>,
@@ -81,13 +89,15 @@ impl<'a> Radau<'a> {
         let duration = self.data.quadrature().duration(step);
         let factors = self.factors_for(step)?;
         let is_exact =
-            self.data.medium.is_steady() && (duration / factors.duration - 1.0).abs() < 1e-10;
+            self.data.medium.is_steady() && (duration / factors.duration - 1.0).abs() < SAME_LENGTH;
         let mut loads = vec![vec![0.0; self.level.len()]; self.tableau.degree];
-        self.loads.add_integrals(&mut loads, step, |fraction| self.tableau.tests(fraction))?;
+        self.loads.add_integrals(&mut loads, step..step + 1, |_, fraction| {
+            self.tableau.tests(fraction)
+        })?;
 
         let mut slab = self.guess(step)?;
         let (mut last_size, mut last_changes) = (f64::INFINITY, Vec::new());
-        for _ in 0..if is_exact { 1 } else { 20 } {
+        for _ in 0..if is_exact { 1 } else { MOST_CORRECTIONS } {
             let changes = self.correction(&factors, &self.residuals(&slab, loads.clone())?);
             let size = changes.iter().map(|change| largest(change)).fold(0.0, f64::max);
             // Any w gives true bounds, so corrections that do not converge are just taken back.
@@ -96,7 +106,7 @@ impl<'a> Radau<'a> {
                 break;
             }
             self.tableau.apply(&mut slab, 1.0, &changes);
-            if size <= 1e-11 * largest(&slab.modes[0]) {
+            if size <= LAST_CORRECTION * largest(&slab.modes[0]) {
                 break;
             }
             (last_size, last_changes) = (size, changes);
@@ -138,8 +148,10 @@ impl<'a> Radau<'a> {
     fn time_to_freeze(&self, step: usize, shift: f64) -> Result<f64> {
         let (medium, instants) = (&self.data.medium, self.data.quadrature().instants(step));
         let middle = 0.5 * (self.data.times()[step] + self.data.times()[step + 1]);
-        let mut best = (middle, 1.8);
-        for instant in instants.iter().step_by(instants.len().div_ceil(8)).chain(instants.last()) {
+        let mut best = (middle, MOST_RISE);
+        for instant in
+            instants.iter().step_by(instants.len().div_ceil(SAMPLES)).chain(instants.last())
+        {
             let [_, rise] = medium.reaction_change([middle, instant.time], shift)?;
             best = if rise > best.1 { (instant.time, rise) } else { best };
         }

@@ -1,14 +1,10 @@
 //! Maximises L − Q by conjugate gradients. Any η gives a true bound, so it may stop early.
 //!
-//! Q is a sum of products of a matrix in space and one in time. In the eigenvectors of those in
-//! time it splits into one elliptic problem for each. The preconditioner solves these, with
-//! similar eigenvalues sharing a factorisation and with λ frozen in time.
+//! η is sought as a sum of [harmonics](super::harmonics). The preconditioner solves their elliptic
+//! problems, with similar eigenvalues sharing a factorisation and with λ frozen in time.
 
-use faer::linalg::matmul::matmul;
-use faer::linalg::triangular_solve::solve_lower_triangular_in_place;
-use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
-
-use super::trial::{RATES, Trial};
+use super::harmonics::Harmonics;
+use super::trial::Trial;
 use crate::algebra::arrays::{add, dot, largest};
 use crate::element::legendre;
 use crate::solve::{Factors, factorise};
@@ -16,34 +12,20 @@ use crate::{Error, Result, parallel};
 
 /// Eigenvalues within this factor of each other share a factorisation.
 const SPREAD: f64 = 9.0;
-/// The iteration stops once a step gains less than this share of the maximum.
-const LEAST_GAIN: f64 = 2e-5;
+/// So many harmonics are solved for together, which stay in the cache.
+const TOGETHER: usize = 16;
 const MOST_STEPS: usize = 60;
+/// The harmonics that are left out may together cost this share of what a step must gain.
+const LEFT_OUT: f64 = 0.25;
+/// With no Dirichlet face the diffusion is singular, so the mass must be this far above its rounding.
+const ABOVE_ROUNDING: f64 = 100.0 * f64::EPSILON;
+/// An η that keeps less than this share of its height without its mean is only rounding.
+const LEAST_REST: f64 = 1e-3;
 
-/// A continuous η near the maximiser.
-pub(super) fn maximiser(trial: &Trial, kappas: [f64; 4]) -> Result<Vec<f64>> {
-    let preconditioner = Preconditioner::new(trial, kappas)?;
-    let mut residual = trial.load.clone();
-    let [mut eta, mut direction, mut work] = std::array::from_fn(|_| vec![0.0; residual.len()]);
-    let (mut last_product, mut maximum) = (f64::INFINITY, 0.0);
-    for _ in 0..MOST_STEPS {
-        preconditioner.apply(&mut work, &residual);
-        let product = dot(&residual, &work);
-        add(&mut work, product / last_product, &direction);
-        std::mem::swap(&mut direction, &mut work);
-        apply(trial, kappas, &mut work, &direction)?;
-        let length = product / dot(&direction, &work);
-        if !length.is_finite() {
-            break;
-        }
-        add(&mut eta, length, &direction);
-        add(&mut residual, -length, &work);
-        maximum += length * product;
-        if length * product <= LEAST_GAIN * maximum {
-            break;
-        }
-        last_product = product;
-    }
+/// A continuous η near the maximiser. It stops once a step raises the bound by less than the
+/// share `least_gain`, which is half that of the maximum.
+pub(super) fn maximiser(trial: &Trial, kappas: [f64; 4], least_gain: f64) -> Result<Vec<f64>> {
+    let mut eta = System::new(trial, kappas)?.solve(2.0 * least_gain)?;
     if trial.data.constants().floating {
         // The mean may be nearly all of η. What is left is then rounding, which is neither
         // continuous nor of steady mean, and the bound does not shrink with η.
@@ -51,28 +33,153 @@ pub(super) fn maximiser(trial: &Trial, kappas: [f64; 4]) -> Result<Vec<f64>> {
         join_spans(trial, &mut eta);
         let height = largest(&eta);
         hold_mean(trial, &mut eta);
-        if largest(&eta) < 1e-3 * height {
+        if largest(&eta) < LEAST_REST * height {
             eta.fill(0.0);
         }
     }
     Ok(eta)
 }
 
-/// out = the matrix of 2Q, times η
-fn apply(trial: &Trial, kappas: [f64; 4], out: &mut [f64], eta: &[f64]) -> Result<()> {
-    let ([gradient, rate, reaction, end], width) = (kappas.map(f64::recip), 3 * trial.size());
-    let spans = trial.spans.iter().zip(out.chunks_mut(width)).zip(eta.chunks(width));
-    parallel::try_map(spans, |((span, out), eta)| {
-        out.fill(0.0);
-        trial.add_products(out, span, [gradient, rate, reaction], eta)
-    })?;
-    let last = eta.len() - width;
-    let product = trial.mass.times(&trial.end(&eta[last..]));
-    out[last..]
-        .chunks_mut(trial.size())
-        .zip(legendre(1.0, 3))
-        .for_each(|(out, value)| add(out, end * value, &product));
-    Ok(())
+/// The equation of the maximiser, for the coefficients of the harmonics one after another.
+struct System<'a> {
+    trial: &'a Trial<'a>,
+    kappas: [f64; 4],
+    harmonics: Harmonics,
+    factors: Vec<Factors>,
+    /// Which of those each harmonic has.
+    groups: Vec<usize>,
+}
+
+impl<'a> System<'a> {
+    fn new(trial: &'a Trial<'a>, kappas: [f64; 4]) -> Result<Self> {
+        let harmonics = Harmonics::new(trial, kappas)
+            .ok_or(Error::Precision("the minorant's matrix in time is singular"))?;
+        let constants = trial.data.constants();
+        // The diffusion alone is at least `floor` times the mass matrix.
+        let [floor, least] = match constants.floating {
+            true => [0.0, ABOVE_ROUNDING * trial.diffusion.trace() / constants.volume],
+            false => [constants.least_rate(), 0.0],
+        }
+        .map(|rate| rate / kappas[0]);
+        let (mut ranges, mut groups) = (Vec::<[f64; 2]>::new(), Vec::new());
+        for value in harmonics.values.iter().map(|value| value.max(least) + floor) {
+            match ranges.last_mut().filter(|[first, _]| value <= SPREAD * first) {
+                Some([_, last]) => *last = value.max(*last),
+                None => ranges.push([value; 2]),
+            }
+            groups.push(ranges.len() - 1);
+        }
+        let fixed = trial.basis().space.dofs_on(&trial.data.boundary.dirichlet);
+        let factors = parallel::try_map(ranges, |[first, last]| {
+            let shift = first.sqrt() * last.sqrt() - floor;
+            let mut terms = vec![(shift, &trial.mass), (kappas[0].recip(), &trial.diffusion)];
+            terms.extend(trial.reaction.iter().map(|reaction| (kappas[2].recip(), reaction)));
+            factorise(&terms, &fixed)
+        })?;
+        Ok(Self { trial, kappas, harmonics, factors, groups })
+    }
+
+    /// The modes of η.
+    fn solve(mut self, least_gain: f64) -> Result<Vec<f64>> {
+        let mut residual = self.harmonics.restrict(&self.trial.load);
+        let mut work = vec![0.0; residual.len()];
+        self.precondition(&mut work, &residual);
+        if self.trial.data.medium.is_steady() {
+            self.prune([&mut residual, &mut work], LEFT_OUT * least_gain);
+        }
+        let [mut eta, mut direction] = std::array::from_fn(|_| vec![0.0; residual.len()]);
+        let (mut last_product, mut maximum) = (f64::INFINITY, 0.0);
+        for _ in 0..MOST_STEPS {
+            let product = self.dots(&residual, &work).iter().sum::<f64>();
+            self.add(&mut work, product / last_product, &direction);
+            std::mem::swap(&mut direction, &mut work);
+            self.apply(&mut work, &direction)?;
+            let length = product / self.dots(&direction, &work).iter().sum::<f64>();
+            if !length.is_finite() {
+                break;
+            }
+            self.add(&mut eta, length, &direction);
+            maximum += length * product;
+            if length * product <= least_gain * maximum {
+                break;
+            }
+            self.add(&mut residual, -length, &work);
+            self.precondition(&mut work, &residual);
+            last_product = product;
+        }
+        drop((residual, work, direction));
+        Ok(self.harmonics.expand(&eta))
+    }
+
+    /// Leaves out harmonics that gain at most a `share`, from the load and its preconditioned form.
+    /// With a steady λ they do not couple, so those two show what each can gain.
+    fn prune(&mut self, vectors: [&mut Vec<f64>; 2], share: f64) {
+        let (gains, size) = (self.dots(vectors[0], vectors[1]), self.trial.size());
+        let mut kept: Vec<usize> = (0..gains.len()).collect();
+        kept.sort_by(|&a, &b| gains[b].total_cmp(&gains[a]));
+        let mut spare = share * gains.iter().sum::<f64>();
+        while let [_, .., last] = kept[..]
+            && gains[last] <= spare
+        {
+            spare -= gains[last];
+            kept.pop();
+        }
+        kept.sort_unstable();
+        parallel::map(vectors, |vector| {
+            for (to, from) in kept.iter().enumerate() {
+                vector.copy_within(from * size..(from + 1) * size, to * size);
+            }
+            vector.truncate(kept.len() * size);
+            vector.shrink_to_fit();
+        });
+        self.harmonics = self.harmonics.chosen(&kept);
+        self.groups = kept.iter().map(|&n| self.groups[n]).collect();
+    }
+
+    /// out = the matrix of 2Q, times η
+    fn apply(&self, out: &mut [f64], eta: &[f64]) -> Result<()> {
+        let (trial, [gradient, _, reaction, _]) = (self.trial, self.kappas.map(f64::recip));
+        let steady = trial.reaction.as_ref().filter(|_| trial.data.medium.is_steady());
+        let each = out.chunks_mut(trial.size()).zip(eta.chunks(trial.size()));
+        parallel::map(each.zip(&self.harmonics.values), |((out, eta), &value)| {
+            out.fill(0.0);
+            trial.diffusion.add_product(out, gradient, eta);
+            trial.mass.add_product(out, value, eta);
+            steady.inspect(|matrix| matrix.add_product(out, reaction, eta));
+        });
+        if !trial.data.medium.is_steady() {
+            let (modes, width) = (self.harmonics.expand(eta), 3 * trial.size());
+            let mut moments = vec![0.0; modes.len()];
+            let spans = trial.spans.iter().zip(moments.chunks_mut(width)).zip(modes.chunks(width));
+            parallel::try_map(spans, |((span, out), eta)| {
+                trial.add_products(out, span, [0.0, 0.0, reaction], eta)
+            })?;
+            drop(modes);
+            self.add(out, 1.0, &self.harmonics.restrict(&moments));
+        }
+        Ok(())
+    }
+
+    fn precondition(&self, out: &mut [f64], residual: &[f64]) {
+        let mut columns = out.chunks_mut(self.trial.size()).zip(residual.chunks(self.trial.size()));
+        let tasks = self.groups.chunk_by(|a, b| a == b).flat_map(|same| same.chunks(TOGETHER));
+        let tasks = tasks.map(|same| (same[0], Vec::from_iter(columns.by_ref().take(same.len()))));
+        parallel::map(tasks, |(group, mut columns)| {
+            columns.iter_mut().for_each(|(out, residual)| out.copy_from_slice(residual));
+            self.factors[group].solve(&mut Vec::from_iter(columns.into_iter().map(|own| own.0)));
+        });
+    }
+
+    /// x·y for each harmonic.
+    fn dots(&self, x: &[f64], y: &[f64]) -> Vec<f64> {
+        let size = self.trial.size();
+        parallel::map(x.chunks(size).zip(y.chunks(size)), |(x, y)| dot(x, y))
+    }
+
+    fn add(&self, out: &mut [f64], scale: f64, x: &[f64]) {
+        let size = self.trial.size();
+        parallel::map(out.chunks_mut(size).zip(x.chunks(size)), |(out, x)| add(out, scale, x));
+    }
 }
 
 /// Keeps η's mean over Ω at its final value. Poincaré's inequality then serves for Friedrichs'.
@@ -95,103 +202,4 @@ fn join_spans(trial: &Trial, eta: &mut [f64]) {
         }
         add(&mut eta[first..first + size], 1.0, &gap);
     }
-}
-
-struct Preconditioner {
-    /// The modes of each eigenvector. All are continuous, and so every iterate is.
-    vectors: Mat<f64>,
-    /// Each factorisation, with the number of eigenvectors that it serves.
-    groups: Vec<(Factors, usize)>,
-}
-
-impl Preconditioner {
-    fn new(trial: &Trial, kappas: [f64; 4]) -> Result<Self> {
-        let (values, vectors) = eigenpairs(trial, kappas)
-            .ok_or(Error::Precision("the minorant's matrix in time is singular"))?;
-        // The diffusion alone is at least this much of the mass matrix.
-        let floor = if trial.data.constants().floating {
-            0.0
-        } else {
-            trial.data.constants().least_rate() / kappas[0]
-        };
-        let least = 1e-8 * trial.data.constants().least_rate();
-        let mut shifts: Vec<(f64, f64, usize)> = Vec::new();
-        for value in values.into_iter().map(|value| value.max(least) + floor) {
-            match shifts.last_mut().filter(|(first, ..)| value <= SPREAD * first) {
-                Some((_, last, count)) => (*last, *count) = (value, *count + 1),
-                None => shifts.push((value, value, 1)),
-            }
-        }
-        let fixed = trial.basis.space.dofs_on(&trial.data.boundary.dirichlet);
-        let groups = parallel::try_map(shifts, |(first, last, count)| {
-            let mut terms = vec![
-                ((first * last).sqrt() - floor, &trial.mass),
-                (kappas[0].recip(), &trial.diffusion),
-            ];
-            terms.extend(trial.reaction.iter().map(|reaction| (kappas[2].recip(), reaction)));
-            Ok((factorise(&terms, &fixed)?, count))
-        });
-        Ok(Self { vectors, groups: groups? })
-    }
-
-    fn apply(&self, out: &mut [f64], residual: &[f64]) {
-        let size = residual.len() / self.vectors.nrows();
-        let mut coordinates = vec![0.0; size * self.vectors.ncols()];
-        transform(&mut coordinates, residual, self.vectors.as_ref());
-        let mut columns = coordinates.chunks_mut(size);
-        let mut tasks: Vec<(&Factors, Vec<&mut [f64]>)> = Vec::new();
-        for (factor, count) in &self.groups {
-            for first in (0..*count).step_by(16) {
-                tasks.push((factor, columns.by_ref().take((count - first).min(16)).collect()));
-            }
-        }
-        parallel::map(tasks, |(factor, mut columns)| factor.solve(&mut columns));
-        transform(out, &coordinates, self.vectors.transpose());
-    }
-}
-
-/// out = x · matrix, for arrays that are stored column by column
-fn transform(out: &mut [f64], x: &[f64], matrix: MatRef<'_, f64>) {
-    let rows = x.len() / matrix.nrows();
-    let out = MatMut::from_column_major_slice_mut(out, rows, matrix.ncols());
-    matmul(
-        out,
-        Accum::Replace,
-        MatRef::from_column_major_slice(x, rows, matrix.nrows()),
-        matrix,
-        1.0,
-        Par::rayon(0),
-    );
-}
-
-/// The rising eigenvalues of ∫ η_t²/κ₂ + η(T)²/κ₄ relative to ∫ η², and the eigenvectors' modes.
-fn eigenpairs(trial: &Trial, kappas: [f64; 4]) -> Option<(Vec<f64>, Mat<f64>)> {
-    // The continuous functions: a hat at each end of a span and a bubble between, in modes.
-    let (count, slope) = (trial.spans.len(), 12_f64.sqrt().recip());
-    let local = [[0.5, -slope, 0.0], [-(5_f64.sqrt()), 0.0, 1.0], [0.5, slope, 0.0]];
-    let continuous = Mat::from_fn(3 * count, 2 * count + 1, |row, function| {
-        function
-            .checked_sub(2 * (row / 3))
-            .and_then(|n| local.get(n))
-            .map_or(0.0, |modes| modes[row % 3])
-    });
-    let gram = |weight: &dyn Fn(f64, usize) -> f64| {
-        let weight = |row: usize| weight(trial.duration(&trial.spans[row / 3]), row % 3);
-        continuous.transpose()
-            * Mat::from_fn(3 * count, 2 * count + 1, |row, n| weight(row) * continuous[(row, n)])
-    };
-    let mut stiffness = gram(&|duration, mode| RATES[mode] / (duration * kappas[1]));
-    stiffness[(2 * count, 2 * count)] += kappas[3].recip();
-    let mut inverse = Mat::identity(2 * count + 1, 2 * count + 1);
-    solve_lower_triangular_in_place(
-        gram(&|duration, _| duration).llt(Side::Lower).ok()?.L(),
-        inverse.as_mut(),
-        Par::Seq,
-    );
-    let eigen =
-        (&inverse * stiffness * inverse.transpose()).self_adjoint_eigen(Side::Lower).ok()?;
-    Some((
-        eigen.S().column_vector().iter().copied().collect(),
-        continuous * inverse.transpose() * eigen.U(),
-    ))
 }

@@ -1,6 +1,7 @@
 //! The [minorant](super::minorant) of a stored solution: the choice of η and of the κ's.
 
 mod ascent;
+mod harmonics;
 mod own_norm;
 mod trial;
 
@@ -27,7 +28,7 @@ const MOST_SHARE: f64 = 0.7;
 const MOST_ROUNDS: usize = 5;
 /// Below so many unknowns a round is cheap.
 const FEW_UNKNOWNS: usize = 100_000;
-/// The share of the bound that a cheap round, and a dear one, must promise.
+/// The share of the bound that a cheap round or step, and a dear one, must gain.
 const LEAST_GAINS: [f64; 2] = [1e-5, 2e-3];
 
 /// Lower bounds from the start to the end of one step.
@@ -67,7 +68,7 @@ pub(crate) fn lower_bounds(
     let (mut best, mut share): (Vec<Lower>, _) = (Vec::new(), FIRST_SHARE);
     for round in 0..MOST_ROUNDS {
         progress(round, round + 1);
-        let history = trial.integrals(&ascent::maximiser(&trial, kappas(share))?)?;
+        let history = trial.integrals(&ascent::maximiser(&trial, kappas(share), least_gain)?)?;
         let ends = trial.spans.iter().zip(&history);
         let lower: Vec<Lower> = ends.map(|(span, own)| proof.lower(span.end - 1, own)).collect();
         let last = lower.len() - 1;

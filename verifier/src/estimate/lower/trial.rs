@@ -5,7 +5,8 @@
 
 use std::ops::Range;
 
-use crate::algebra::arrays::{add, combine, dot};
+use crate::algebra::Scratch;
+use crate::algebra::arrays::{add, add_all, combine, dot};
 use crate::approximation::Solution;
 use crate::element::{Slab, Space, legendre};
 use crate::estimate::minorant::Minorant;
@@ -13,14 +14,25 @@ use crate::forms::{Excess, Loads, Weighted};
 use crate::model::Data;
 use crate::quadrature::{Basis, gauss};
 use crate::solve::CellMatrices;
-use crate::{Result, forms, limits, parallel};
+use crate::{Result, forms, parallel};
 
 /// ∫ of the squared derivative of each mode. The derivatives are orthogonal.
 pub(super) const RATES: [f64; 3] = [0.0, 12.0, 60.0];
 
+/// η gets from 32 to 128 spans, since they couple densely in the solver. Above 32 it has at most
+/// the first of these many unknowns times spans, and it never has more than the second.
+const SPANS: [usize; 2] = [32, 128];
+const MOST_UNKNOWNS: [usize; 2] = [500_000, 10_000_000];
+
+/// The spans of an η with so many unknowns in space.
+pub(crate) fn span_count(size: usize, steps: usize) -> usize {
+    let [cheap, most] = MOST_UNKNOWNS.map(|most| most / size);
+    cheap.clamp(SPANS[0], SPANS[1]).min(most).clamp(1, steps)
+}
+
 pub(super) struct Trial<'a> {
     pub data: &'a Data<'a>,
-    pub basis: Basis,
+    loads: Loads<'a>,
     pub spans: Vec<Range<usize>>,
     pub mass: CellMatrices,
     pub diffusion: CellMatrices,
@@ -36,55 +48,54 @@ impl<'a> Trial<'a> {
     pub fn new(data: &'a Data<'a>, solution: &Solution) -> Result<Self> {
         let space = Space::lagrange(data.mesh(), solution.degree() + 1);
         let (steps, medium) = (solution.times.len() - 1, &data.medium);
-        // The modes couple densely in the solver, and all of them are stored.
-        let count =
-            (500_000 / space.size).clamp(32, 128).min(10_000_000 / space.size).clamp(1, steps);
-        limits::STORED_VALUES.check((15 * count * space.size) as f64)?;
-        let spans =
-            (0..count).map(|span| span * steps / count..(span + 1) * steps / count).collect();
-
+        let count = span_count(space.size, steps);
+        let spans = (0..count).map(|span| span * steps / count..(span + 1) * steps / count);
         let loads = Loads::new(data, &space);
-        let (mass, diffusion) =
-            (forms::mass(&loads.basis)?, forms::diffusion(&loads.basis, medium)?);
-        let reaction = medium
-            .has_reaction()
-            .then(|| forms::reaction(&loads.basis, medium, 0.5 * solution.times[steps]))
-            .transpose()?;
-        let basis = Basis::new(&space, data.quadrature());
+        let half_time = 0.5 * solution.times[steps];
+        let reaction = || forms::reaction(&loads.basis, medium, half_time);
         let mut trial = Self {
             data,
-            basis,
-            spans,
-            mass,
-            diffusion,
-            reaction,
+            spans: spans.collect(),
+            mass: forms::mass(&loads.basis)?,
+            diffusion: forms::diffusion(&loads.basis, medium)?,
+            reaction: medium.has_reaction().then(reaction).transpose()?,
+            loads,
             load: Vec::new(),
             excesses: Vec::new(),
         };
-        let embed = space.embedding(&solution.space, |cell| cell);
-        trial.load =
-            parallel::try_map(&trial.spans, |span| trial.load_on(span, &loads, solution, &embed))?
-                .concat();
+        (trial.load, trial.excesses) = (trial.load_of(solution)?, trial.excesses_of(solution)?);
+        Ok(trial)
+    }
 
-        let own = data.varying.any().then(|| Basis::new(&solution.space, data.quadrature()));
-        let excess = |span| {
-            own.as_ref().map_or(Ok(Excess::default()), |own| {
-                trial.excess(own, span, |step| solution.slab(step))
-            })
-        };
-        trial.excesses = parallel::try_map(&trial.spans, excess)?;
+    pub fn basis(&self) -> &Basis {
+        &self.loads.basis
+    }
 
-        let mut initial = loads.initial()?;
-        trial.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
-        for (load, value) in trial.load.chunks_mut(space.size).zip(legendre(0.0, 3)) {
+    fn load_of(&self, solution: &Solution) -> Result<Vec<f64>> {
+        let embed = self.basis().space.embedding(&solution.space);
+        let mut load = vec![0.0; 3 * self.size() * self.spans.len()];
+        parallel::try_map(load.chunks_mut(3 * self.size()).zip(&self.spans), |(load, span)| {
+            self.add_load(&mut Vec::from_iter(load.chunks_mut(self.size())), span, solution, &embed)
+        })?;
+        let mut initial = self.loads.initial()?;
+        self.mass.add_product(&mut initial, -1.0, &embed(&solution.levels[0]));
+        for (load, value) in load.chunks_mut(self.size()).zip(legendre(0.0, 3)) {
             add(load, value, &initial);
         }
-        Ok(trial)
+        Ok(load)
+    }
+
+    fn excesses_of(&self, solution: &Solution) -> Result<Vec<Excess>> {
+        if !self.data.varying.any() {
+            return Ok(vec![Excess::default(); self.spans.len()]);
+        }
+        let basis = Basis::new(&solution.space, self.data.quadrature());
+        parallel::try_map(&self.spans, |span| self.excess(&basis, span, |step| solution.slab(step)))
     }
 
     /// The number of unknowns in space.
     pub fn size(&self) -> usize {
-        self.basis.space.size
+        self.basis().space.size
     }
 
     pub fn duration(&self, span: &Range<usize>) -> f64 {
@@ -98,37 +109,41 @@ impl<'a> Trial<'a> {
         legendre(elapsed / self.duration(span), 3)
     }
 
-    fn load_on(
+    fn add_load(
         &self,
+        load: &mut [&mut [f64]],
         span: &Range<usize>,
-        loads: &Loads,
         solution: &Solution,
-        embed: impl Fn(&[f64]) -> Vec<f64>,
-    ) -> Result<Vec<f64>> {
+        embed: impl Fn(&[f64]) -> Scratch,
+    ) -> Result<()> {
         let medium = &self.data.medium;
-        let mut load = vec![vec![0.0; self.size()]; 3];
         // The integrals of v and of v_t against each mode.
         let [mut values, mut rates] =
-            std::array::from_fn(|_| vec![vec![0.0; solution.space.size]; 3]);
+            std::array::from_fn(|_| Scratch::zero_arrays(3, solution.space.size));
+        let tests = |step, fraction| self.modes_at(span, step, fraction);
+        self.loads.add_integrals(load, span.clone(), tests)?;
         for step in span.clone() {
-            loads.add_integrals(&mut load, step, |fraction| self.modes_at(span, step, fraction))?;
             let (ends, duration) =
                 (&solution.levels[step..step + 2], self.data.quadrature().duration(step));
-            let change = combine(&[-1.0, 1.0], ends);
+            let (mut of_values, mut of_change) = ([[0.0; 2]; 3], [0.0; 3]);
             for (fraction, weight) in gauss(2, 0) {
-                let v = combine(&[1.0 - fraction, fraction], ends);
                 for (m, mode) in self.modes_at(span, step, fraction).into_iter().enumerate() {
-                    add(&mut values[m], weight * mode * duration, &v);
-                    add(&mut rates[m], weight * mode, &change);
+                    add(&mut of_values[m], weight * mode * duration, &[1.0 - fraction, fraction]);
+                    of_change[m] += weight * mode;
                 }
+            }
+            let change = Scratch::sum(&[-1.0, 1.0], ends);
+            for m in 0..3 {
+                add_all(&mut values[m], 1.0, &of_values[m], ends);
+                add(&mut rates[m], of_change[m], &change);
             }
             if !medium.is_steady() {
                 let times =
                     self.reaction_times(span, step, |fraction| vec![fraction - 1.0, -fraction]);
                 forms::add_reaction_moments(
                     medium,
-                    &mut load,
-                    &self.basis,
+                    load,
+                    self.basis(),
                     &[embed(&ends[0]), embed(&ends[1])],
                     &times,
                 )?;
@@ -142,7 +157,7 @@ impl<'a> Trial<'a> {
                 .chain([&self.diffusion])
                 .for_each(|matrix| matrix.add_product(load, -1.0, &values));
         }
-        Ok(load.concat())
+        Ok(())
     }
 
     fn reaction_times(
@@ -187,7 +202,7 @@ impl<'a> Trial<'a> {
                 })
                 .collect();
             let mut moments = vec![vec![0.0; self.size()]; 3];
-            forms::add_reaction_moments(medium, &mut moments, &self.basis, &modes, &times)?;
+            forms::add_reaction_moments(medium, &mut moments, self.basis(), &modes, &times)?;
             add(out, reaction, &moments.concat());
         }
         Ok(())
@@ -227,9 +242,9 @@ impl<'a> Trial<'a> {
         let width = 3 * self.size();
         let on = |(number, span): (usize, &Range<usize>)| {
             let [eta, load] = [eta, &self.load].map(|all| &all[number * width..][..width]);
-            let excess = self.excess(&self.basis, span, |step| self.slab(span, step, eta))?;
+            let excess = self.excess(self.basis(), span, |step| self.slab(span, step, eta))?;
             let form = |weights: [f64; 3]| {
-                let mut product = vec![0.0; width];
+                let mut product = Scratch::zeros(width);
                 self.add_products(&mut product, span, weights, eta)
                     .map(|()| dot(&product, eta).abs())
             };

@@ -41,18 +41,22 @@ pub(crate) struct Accuracy {
     pub faintest: f64,
     /// Of 1/(λ + s), as a part of its value. The majorant grows by about that part.
     pub weight: f64,
+    /// A stand-in's breaks inside a step pass from the remainder to the residual, where they cost
+    /// more. That pays only if the residual is much larger anyway.
+    pub cuts_steps_at_fronts: bool,
 }
 
 impl Accuracy {
     /// For the bounds of v itself, which lose about this part of their sharpness.
     pub fn of_approximation(data: f64) -> Self {
         let diffusion = data.sqrt();
-        Self { data, diffusion, faintest: FAINTEST * diffusion, weight: OF_WEIGHTS[0] }
+        let faintest = FAINTEST * diffusion;
+        Self { data, diffusion, faintest, weight: OF_WEIGHTS[0], cuts_steps_at_fronts: true }
     }
 
     /// For the majorant of the reference, to which A may add the share `faintest` of w's norm.
     pub fn of_reference(data: f64, faintest: f64) -> Self {
-        Self { data, diffusion: 0.0, faintest, weight: OF_WEIGHTS[1] }
+        Self { data, diffusion: 0.0, faintest, weight: OF_WEIGHTS[1], cuts_steps_at_fronts: false }
     }
 }
 
@@ -64,7 +68,7 @@ impl<'a> Demand<'a> {
         weight: f64,
         effort: Effort,
     ) -> Self {
-        let accuracy = Accuracy { data: 0.0, diffusion: 0.0, faintest: 0.0, weight };
+        let accuracy = Accuracy { weight, ..Accuracy::of_reference(0.0, 0.0) };
         Self {
             model,
             degree: degrees[0],

@@ -201,6 +201,10 @@ impl Integrand for Interior<'_> {
         )
     }
 
+    fn cuts_steps_at_fronts(&self) -> bool {
+        self.demand.accuracy.cuts_steps_at_fronts
+    }
+
     fn survey(&self, site: &Site, order: usize) -> Vec<Variation> {
         let [diffusion, reaction] = coefficients(self.demand.model, site, order);
         let inverse = diffusion.inverse(diffusion.least);
@@ -237,7 +241,7 @@ impl Integrand for Interior<'_> {
         let relative =
             |own: &Variation| (own.distance(demand.resolved_degrees()).total / own.size).min(1.0);
         let diffusion = relative(&sample[1]) + relative(&sample[2]);
-        let Accuracy { data, diffusion: of_diffusion, faintest, weight } = demand.accuracy;
+        let Accuracy { data, diffusion: of_diffusion, faintest, weight, .. } = demand.accuracy;
         vec![
             data * source,
             of_diffusion * diffusion + faintest,
