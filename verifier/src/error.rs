@@ -38,6 +38,21 @@ pub enum Error {
         limit: f64,
     },
 
+    /// The problem needs more memory than the process may take.
+    #[error(
+        "there is not enough memory: about {} is needed, and {} is available; {advice}",
+        amount(*needed),
+        amount(*available)
+    )]
+    Memory {
+        /// An estimate, in bytes.
+        needed: f64,
+        /// What the machine, the control group and the address space leave, in bytes.
+        available: f64,
+        /// What to reduce.
+        advice: String,
+    },
+
     /// The numbers left the range or the precision of `f64`.
     #[error("{0}: rescale the case so that its values and coefficients are nearer to 1")]
     Precision(&'static str),
@@ -54,3 +69,8 @@ pub enum Error {
 
 /// The result of a computation that may be refused.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A number of bytes, for a message.
+fn amount(bytes: f64) -> String {
+    if bytes < 1e9 { format!("{:.0} MB", bytes / 1e6) } else { format!("{:.1} GB", bytes / 1e9) }
+}

@@ -1,28 +1,34 @@
 //! The largest problems that are accepted. Each is checked before its memory is allocated.
 
-use crate::{Error, Result};
+use crate::{Error, Result, memory};
 
-/// A count, and how high it may go.
+/// A count, how high it may go, and the bytes that each one then takes at once.
 pub(crate) struct Limit {
     what: &'static str,
     most: f64,
+    bytes: f64,
 }
 
-pub(crate) const CELLS: Limit = Limit { what: "cells", most: 1e7 };
-pub(crate) const STEPS: Limit = Limit { what: "time steps", most: 1e6 };
-pub(crate) const POINTS: Limit = Limit { what: "quadrature points in space", most: 2e8 };
-pub(crate) const STORED_VALUES: Limit = Limit { what: "stored nodal values", most: 1e9 };
-pub(crate) const MATRIX_ENTRIES: Limit = Limit { what: "matrix entries", most: 1e9 };
-pub(crate) const FILE_BYTES: Limit = Limit { what: "bytes in one file", most: 2e9 };
-pub(crate) const ARRAY_BYTES: Limit = Limit { what: "bytes in one decompressed array", most: 2e9 };
-pub(crate) const FILE_POINTS: Limit = Limit { what: "points in one time level", most: 8e7 };
-pub(crate) const XML_ELEMENTS: Limit = Limit { what: "XML elements", most: 5e6 };
-pub(crate) const ROWS: Limit = Limit { what: "rows", most: 1e8 };
+const fn limit(what: &'static str, most: f64, bytes: f64) -> Limit {
+    Limit { what, most, bytes }
+}
+
+pub(crate) const CELLS: Limit = limit("cells", 1e7, 0.0);
+pub(crate) const STEPS: Limit = limit("time steps", 1e6, 0.0);
+pub(crate) const POINTS: Limit = limit("quadrature points in space", 2e8, 0.0);
+pub(crate) const STORED_VALUES: Limit = limit("stored nodal values", 1e9, 0.0);
+pub(crate) const READ_VALUES: Limit = Limit { bytes: 8.0, ..STORED_VALUES };
+pub(crate) const MATRIX_ENTRIES: Limit = limit("matrix entries", 1e9, 0.0);
+pub(crate) const FILE_BYTES: Limit = limit("bytes in one file", 2e9, 1.0);
+pub(crate) const ARRAY_BYTES: Limit = limit("bytes in one decompressed array", 2e9, 2.0);
+pub(crate) const FILE_POINTS: Limit = limit("points in one time level", 8e7, 32.0);
+pub(crate) const XML_ELEMENTS: Limit = limit("XML elements", 5e6, 0.0);
+pub(crate) const ROWS: Limit = limit("rows", 1e8, 64.0);
 
 impl Limit {
     pub(crate) fn check(&self, size: f64) -> Result<()> {
         if size <= self.most {
-            return Ok(());
+            return memory::check(size * self.bytes);
         }
         Err(Error::TooLarge { what: self.what, size, limit: self.most })
     }

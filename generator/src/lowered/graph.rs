@@ -90,7 +90,7 @@ impl Graph {
     }
 
     /// The nodes that `roots` are computed from, in order, not looking behind any `is_given`.
-    pub fn reach(&self, roots: &[Id], is_given: impl Fn(Id) -> bool) -> Vec<Id> {
+    pub fn ancestors(&self, roots: &[Id], is_given: impl Fn(Id) -> bool) -> Vec<Id> {
         let mut needed = vec![false; self.nodes.len()];
         roots.iter().for_each(|&root| needed[root] = true);
         for id in self.ids().rev() {

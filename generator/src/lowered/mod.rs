@@ -20,7 +20,7 @@ pub struct Quantity {
 impl Quantity {
     /// Whether the outputs are computed from `node`.
     pub fn uses(&self, node: Node) -> bool {
-        let needed = self.graph.reach(&self.outputs, |_| false);
+        let needed = self.graph.ancestors(&self.outputs, |_| false);
         needed.into_iter().any(|id| self.graph.node(id) == node)
     }
 }

@@ -32,7 +32,7 @@ pub struct Routine<'a> {
 
 impl<'a> Routine<'a> {
     pub fn new(Quantity { graph, outputs, .. }: &'a Quantity, naming: Naming) -> Self {
-        let live = graph.reach(outputs, |_| false);
+        let live = graph.ancestors(outputs, |_| false);
         let mut users = vec![0; graph.ids().len()];
         let mut named = vec![false; graph.ids().len()];
         let mut note_use = |id: Id, by: Stage| {
@@ -91,7 +91,7 @@ impl<'a> Routine<'a> {
 
     /// The named nodes that `roots` need, stage by stage, each after those that it uses.
     pub fn steps(&self, roots: &[Id]) -> Vec<Id> {
-        let mut steps = self.graph.reach(roots, |_| false);
+        let mut steps = self.graph.ancestors(roots, |_| false);
         steps.retain(|&id| self.numbers[id].is_some());
         steps.sort_by_key(|&id| self.graph.stage(id));
         steps
@@ -101,7 +101,7 @@ impl<'a> Routine<'a> {
     /// Constants travel with the time, so that the last stage needs no parameters.
     pub fn stored(&self) -> (Vec<Id>, Vec<Id>) {
         let is_early = |id| self.graph.stage(id) != Stage::Mixed;
-        let needed = self.graph.reach(self.outputs, is_early).into_iter();
+        let needed = self.graph.ancestors(self.outputs, is_early).into_iter();
         needed
             .filter(|&id| is_early(id) && self.numbers[id].is_some())
             .partition(|&id| self.graph.stage(id) == Stage::Space)
@@ -109,7 +109,7 @@ impl<'a> Routine<'a> {
 
     /// Whether `roots` are computed from a node that passes `test`.
     pub fn uses(&self, roots: &[Id], test: impl Fn(Node) -> bool) -> bool {
-        let needed = self.graph.reach(roots, |_| false);
+        let needed = self.graph.ancestors(roots, |_| false);
         needed.into_iter().any(|id| test(self.graph.node(id)))
     }
 }

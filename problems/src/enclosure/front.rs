@@ -79,12 +79,12 @@ impl<'a> Frame<'a> {
         let [centre, whole] = [&centre[..], ranges].map(|own| Expansion::new(self.tape, own));
         let bend = |direction: &Extent| whole.series(node, direction, 2).term(2);
         let variables = self.tape.nodes[node].variables;
-        let mut reach = Extent::point([0.0; 4]);
+        let mut offsets = Extent::point([0.0; 4]);
         for (n, axis) in variables.axes().enumerate() {
             let radius = self.radii[axis];
-            reach = reach.with(axis, [if n == 0 { radius } else { -radius }, radius]);
+            offsets = offsets.with(axis, [if n == 0 { radius } else { -radius }, radius]);
         }
-        let orthants = reach.corners().map(|corner| bend(&Extent::between([0.0; 4], corner)));
+        let orthants = offsets.corners().map(|corner| bend(&Extent::between([0.0; 4], corner)));
         let remainder = orthants.fold(Interval::ZERO, Interval::hull);
         let (value, mut error) = split(centre.range(node) + remainder);
         let mut slopes = [0.0; 4];

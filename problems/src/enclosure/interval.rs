@@ -166,7 +166,7 @@ impl Interval {
 
     /// The factor by which any power may change if `exponent` is off by `error`, unless that is
     /// mere rounding. It is more where digits have cancelled, as in 1e12 + 1.3 − 1e12.
-    pub fn drift_of_power(exponent: f64, error: f64) -> Option<Self> {
+    pub fn error_of_power(exponent: f64, error: f64) -> Option<Self> {
         let change = Self::new(-error, error) * Self::exactly(LARGEST_LOGARITHM);
         (error > exponent_rounding(exponent)).then(|| change.call(Function::Exp))
     }

@@ -6,6 +6,7 @@ mod extent;
 mod front;
 mod interval;
 mod landmarks;
+mod lipschitz;
 mod ranges;
 mod roughness;
 mod search;
@@ -13,7 +14,6 @@ mod series;
 mod singular;
 mod steepness;
 mod taylor;
-mod travel;
 
 pub use continuity::is_continuous;
 pub use eigenvalues::Spectrum;

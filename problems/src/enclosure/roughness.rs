@@ -9,7 +9,7 @@ use std::cell::RefCell;
 
 use super::ranges::{Branch, Range, enclose, enclose_inside, is_switch};
 use super::steepness::{can_fade, is_low_power, slope, steepness};
-use super::{Extent, landmarks, travel::travel};
+use super::{Extent, landmarks, lipschitz::lipschitz_constants};
 use crate::Roughness;
 use crate::graph::{Operation, Tape};
 
@@ -22,15 +22,15 @@ const STEEPEST: f64 = 1e15;
 /// Products of low powers count as steep once their degree passes this.
 const HIGH_DEGREE: f64 = 12.0;
 
-/// How many times its range an argument may travel before that adds to the steepness. A square
-/// travels four times its range across its vertex.
-const USUAL_HASTE: f64 = 8.0;
+/// An argument's Lipschitz constant may be so many times its range before that adds to the
+/// steepness. That of a square across its vertex is four times.
+const USUAL_RATIO: f64 = 8.0;
 
 /// The gain of a node that does not matter.
 const UNUSED: f64 = -1.0;
 
 thread_local! {
-    /// The ranges, travels and gains of the nodes.
+    /// The ranges, Lipschitz constants and gains of the nodes.
     static SCRATCH: RefCell<(Vec<Range>, Vec<f64>, Vec<f64>)> = const { RefCell::new((Vec::new(), Vec::new(), Vec::new())) };
 }
 
@@ -83,20 +83,21 @@ impl Gauge {
 
     /// All but the size, since the tape may hold only the formulas that a quantity is made from.
     pub fn roughness(&self, extent: &Extent) -> Roughness {
-        let mut roughness = SCRATCH.with_borrow_mut(|(ranges, travels, gains)| {
+        let mut roughness = SCRATCH.with_borrow_mut(|(ranges, lipschitz, gains)| {
             ranges.clear();
             ranges.resize(self.tape.nodes.len(), Range::default());
             if self.has_switches {
                 enclose_inside(&self.tape, extent, ranges);
             }
             // A singularity that misses the region by rounding counts as one, not as a steep flank.
-            let reaches = |axis| self.has_singularities && extent.width(axis) > 0.0;
-            let reach = extent.inset(|axis| if reaches(axis) { -self.margin(axis) } else { 0.0 });
-            enclose(&self.tape, &reach, ranges);
+            let is_widened = |axis| self.has_singularities && extent.width(axis) > 0.0;
+            let widened =
+                extent.inset(|axis| if is_widened(axis) { -self.margin(axis) } else { 0.0 });
+            enclose(&self.tape, &widened, ranges);
             gains.clear();
             gains.resize(ranges.len(), UNUSED);
-            travel(&self.tape, ranges, travels);
-            self.descend(extent, ranges, travels, gains)
+            lipschitz_constants(&self.tape, ranges, lipschitz);
+            self.descend(extent, ranges, lipschitz, gains)
         });
         if self.degree > HIGH_DEGREE {
             let amplified = roughness.steepness * self.degree / HIGH_DEGREE;
@@ -128,7 +129,7 @@ impl Gauge {
         &self,
         extent: &Extent,
         ranges: &[Range],
-        travels: &[f64],
+        lipschitz: &[f64],
         gains: &mut [f64],
     ) -> Roughness {
         let mut roughness = Roughness::default();
@@ -185,11 +186,11 @@ impl Gauge {
                     if can_fade(operation) && values.largest() <= floor {
                         continue;
                     }
-                    let haste =
-                        (travels[a] / ranges[a].values.width() / USUAL_HASTE).clamp(1.0, STEEPEST);
-                    let haste = if haste.is_nan() { 1.0 } else { haste };
+                    let ratio = (lipschitz[a] / ranges[a].values.width() / USUAL_RATIO)
+                        .clamp(1.0, STEEPEST);
+                    let ratio = if ratio.is_nan() { 1.0 } else { ratio };
                     match steepness(operation, ranges[a].values, floor)
-                        .map(|steepness| haste * steepness)
+                        .map(|steepness| ratio * steepness)
                     {
                         Some(steepness) if steepness.is_nan() => roughness.steepness = STEEPEST,
                         Some(steepness) => roughness.steepness = roughness.steepness.max(steepness),

@@ -80,7 +80,7 @@ impl Series {
         let hides_limit =
             |a: &[Interval], b: Interval| a.iter().any(|a| a.is_indeterminate_with(b));
         if hides_limit(a, b[0]) || hides_limit(b, a[0]) {
-            return Self::rough(Vec::new(), self.reach(order).max(other.reach(order)));
+            return Self::rough(Vec::new(), self.outer_order(order).max(other.outer_order(order)));
         }
         let mut terms = vec![a[0] * b[0]];
         terms.extend((1..(a.len() + b.len() - 1).min(order + 1)).map(|k| convolve(a, b, k)));
@@ -89,7 +89,8 @@ impl Series {
 
     pub fn power(&self, exponent: f64, order: usize) -> Self {
         let is_polynomial = exponent >= 0.0 && exponent.fract() == 0.0;
-        let count = self.reach(if is_polynomial { order.min(exponent as usize) } else { order });
+        let count =
+            self.outer_order(if is_polynomial { order.min(exponent as usize) } else { order });
         let base = if is_polynomial { self } else { &self.balanced() };
         let power = base.compose(&power_terms(base.terms[0], exponent, count), order);
         if base.scale == 0.0 {
@@ -130,20 +131,20 @@ impl Series {
     }
 
     /// The highest order at which an outer function's derivatives are needed.
-    fn reach(&self, order: usize) -> usize {
+    fn outer_order(&self, order: usize) -> usize {
         if self.is_constant() { 0 } else { order }
     }
 
     /// A function of the terms, without the scale.
     fn apply(&self, function: Function, order: usize) -> Self {
-        self.compose(&function_terms(function, self.terms[0], self.reach(order)), order)
+        self.compose(&function_terms(function, self.terms[0], self.outer_order(order)), order)
     }
 
     /// Σ `outer[j]` · (the terms after the first)ʲ, by Horner's rule.
     fn compose(&self, outer: &[Interval], order: usize) -> Self {
         // On a pole, a change of zero may hide a limit.
         if !outer[0].is_bounded() {
-            return Self::rough(vec![outer[0]], self.reach(order));
+            return Self::rough(vec![outer[0]], self.outer_order(order));
         }
         let change = &self.terms[1..];
         let mut terms = Vec::with_capacity(order + 1);

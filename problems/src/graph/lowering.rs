@@ -98,10 +98,10 @@ impl Graph {
     fn lower_power(&mut self, base: Id, exponent: Id) -> Id {
         if let Some(value) = self[exponent].constant().filter(|value| value.is_finite()) {
             let power = self.power(base, value);
-            let Some(drift) = Interval::drift_of_power(value, self[exponent].error) else {
+            let Some(error) = Interval::error_of_power(value, self[exponent].error) else {
                 return power;
             };
-            let factor = self.rounded(1.0, drift);
+            let factor = self.rounded(1.0, error);
             return self.multiply(factor, power);
         }
         let logarithm = self.call(Function::Log, base);

@@ -4,6 +4,8 @@ pub(crate) mod arrays;
 pub(crate) mod products;
 mod scratch;
 mod selection;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use arrays::Factor;
 pub(crate) use scratch::Scratch;

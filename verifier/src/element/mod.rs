@@ -9,6 +9,8 @@ mod legendre;
 mod raviart_thomas;
 mod slab;
 mod space;
+#[cfg(test)]
+mod tests;
 
 use heatproof_problems::Point;
 use nalgebra::DMatrix;

@@ -12,7 +12,7 @@ mod upper;
 
 pub use flux::{Flux, Reconstruction};
 pub use lower::MinorantNorm;
-pub(crate) use lower::{Lower, lower_bounds};
+pub(crate) use lower::{Lower, array_bytes, lower_bounds, span_count};
 pub(crate) use rounding::{Rounding, UNDERFLOW};
 pub use split::Mu;
 pub use upper::MajorantTerms;

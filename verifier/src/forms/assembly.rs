@@ -8,7 +8,7 @@ use crate::element::Part;
 use crate::model::Tensor;
 use crate::quadrature::Basis;
 use crate::solve::CellMatrices;
-use crate::{Result, limits, parallel};
+use crate::{Result, limits, memory, parallel};
 
 /// ∫ coefficient · a part of the test function · a part of the trial function.
 pub(crate) struct Term {
@@ -70,6 +70,7 @@ pub(crate) fn assemble(
     }
     let entries = basis.space.element.len().pow(2);
     limits::MATRIX_ENTRIES.check((members.len() * entries) as f64)?;
+    let _held = memory::reserve((members.len() * entries * size_of::<f64>()) as f64)?;
     let matrix = |pieces: &&Vec<(usize, usize)>| {
         let mut matrix = vec![0.0; entries];
         pieces.iter().for_each(|&(index, position)| {

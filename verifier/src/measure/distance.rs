@@ -17,8 +17,8 @@ use crate::quadrature::{Audit, Effort, restriction, times};
 use crate::{Error, Result, parallel};
 
 /// So many slabs of v share one evaluation of w, unless they would take more than so many bytes.
-const WINDOW: usize = 16;
-const WINDOW_BYTES: usize = 1 << 28;
+pub(crate) const WINDOW: usize = 16;
+pub(crate) const WINDOW_BYTES: usize = 1 << 28;
 
 /// What the rules aim for. Whatever they reach, the bounds pay for it.
 #[derive(Clone, Copy)]

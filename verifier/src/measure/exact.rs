@@ -31,7 +31,7 @@ impl<'a> TrueError<'a> {
         Ok(Self {
             basis: Basis::new(space, &quadrature),
             medium: Medium::new(demand.model, &quadrature)?,
-            exact: Sampled::new("exact", exact, &quadrature),
+            exact: Sampled::new("exact", exact, &quadrature)?,
         })
     }
 

@@ -6,7 +6,9 @@ mod exact;
 mod expansion;
 mod pieces;
 mod smoothness;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use distance::{Measure, Measured, Precision};
+pub(crate) use distance::{Measure, Measured, Precision, WINDOW, WINDOW_BYTES};
 pub(crate) use exact::TrueError;
 pub(crate) use smoothness::Smoothness;

@@ -4,9 +4,12 @@ use heatproof_problems::Face;
 
 use super::{Bounds, Mesh, Patch};
 
+/// The shares of a side's length and of its coordinates that a mesher's rounding may take.
+const SLACK: [f64; 2] = [1e-12, 4.0 * f64::EPSILON];
+
 /// How far rounding may leave a mesh from an end of a side of the box.
 pub(crate) fn slack([start, end]: [f64; 2]) -> f64 {
-    1e-12 * (end - start) + 4.0 * f64::EPSILON * start.abs().max(end.abs())
+    SLACK[0] * (end - start) + SLACK[1] * start.abs().max(end.abs())
 }
 
 impl Mesh {

@@ -8,6 +8,10 @@ use rustc_hash::FxHashMap;
 
 use super::{Entity, ReferenceCell, Shape};
 
+/// Congruent cells differ by rounding alone: by at most these shares of the largest coordinate and
+/// of the thinnest cell.
+const CONGRUENT: [f64; 2] = [1e3 * f64::EPSILON, 1e-9];
+
 /// The linear part of a cell's map. Directions beyond the mesh's dimension map to themselves.
 #[derive(Debug, Clone)]
 pub(crate) struct Geometry {
@@ -83,11 +87,10 @@ pub(super) fn classify(
 ) -> (Vec<Geometry>, Vec<u32>) {
     let jacobians =
         || cells.chunks(reference.vertex_count()).map(|cell| reference.jacobian(vertices, cell));
-    // Cells count as congruent only if they differ by the rounding of their coordinates.
     let quanta: [f64; 3] = std::array::from_fn(|i| {
         let magnitude = vertices.iter().fold(0.0, |most, vertex| vertex[i].abs().max(most));
         let thinnest = jacobians().fold(f64::MAX, |least, j| j.row(i).amax().min(least));
-        (1e3 * f64::EPSILON * magnitude).min(1e-9 * thinnest).max(f64::MIN_POSITIVE)
+        (CONGRUENT[0] * magnitude).min(CONGRUENT[1] * thinnest).max(f64::MIN_POSITIVE)
     });
     let mut numbers = FxHashMap::default();
     let mut geometries = Vec::new();

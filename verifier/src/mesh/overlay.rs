@@ -120,3 +120,44 @@ impl Mesh {
             && self.cell(cell).all(is_corner)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn graded(dimension: usize, cells: u8, power: f64, shape: Shape) -> Arc<Mesh> {
+        let line = (0..=cells).map(|n| (f64::from(n) / f64::from(cells)).powf(power));
+        Arc::new(Mesh::tensor(&vec![line.collect(); dimension], shape).unwrap())
+    }
+
+    /// The integrals of 1, x, y and z.
+    fn moments(mesh: &Mesh, cell: usize) -> [f64; 4] {
+        let corners = mesh.cell(cell).map(|vertex| mesh.vertices[vertex]);
+        let mean = |i: usize| corners.clone().map(|x| x[i]).sum::<f64>() / corners.len() as f64;
+        [1.0, mean(0), mean(1), mean(2)].map(|value| value * mesh.cell_volume(cell))
+    }
+
+    #[test]
+    fn the_pieces_make_up_each_cell_of_both_meshes() {
+        let pairs = [Shape::Box, Shape::Simplex].map(|a| [[a, Shape::Box], [a, Shape::Simplex]]);
+        for (dimension, shapes) in
+            (1..=3).flat_map(|d| pairs.concat().into_iter().map(move |s| (d, s)))
+        {
+            let meshes =
+                [graded(dimension, 4, 1.0, shapes[0]), graded(dimension, 3, 2.5, shapes[1])];
+            let overlay = Overlay::new(&meshes[0], &meshes[1]);
+            for (side, mesh) in meshes.iter().enumerate() {
+                let mut rest =
+                    Vec::from_iter((0..mesh.cell_count()).map(|cell| moments(mesh, cell)));
+                for Layer { mesh, cells, hosts } in &overlay.layers {
+                    for &cell in cells {
+                        let rest = rest[hosts[cell][side] as usize].iter_mut();
+                        rest.zip(moments(mesh, cell)).for_each(|(rest, own)| *rest -= own);
+                    }
+                }
+                let is_covered = rest.concat().iter().all(|rest| rest.abs() < 1e-14);
+                assert!(is_covered && overlay.misfit < 1e-12, "{dimension}D, {shapes:?}");
+            }
+        }
+    }
+}

@@ -1,6 +1,6 @@
 //! The cylinder Ω × (0, T) on which a problem is posed.
 
-use heatproof_problems::{Face, Point, Problem, Region};
+use heatproof_problems::{Case, Face, Point, Problem, Region};
 
 use crate::Result;
 use crate::mesh::{Bounds, Mesh, Patch, Shape, slack};
@@ -19,6 +19,10 @@ impl Cylinder {
             final_time: problem.final_time(),
             neumann: problem.neumann_faces().to_vec(),
         }
+    }
+
+    pub fn of_case(case: &Case) -> Self {
+        Self::of(case.problem())
     }
 
     pub fn dimension(&self) -> usize {

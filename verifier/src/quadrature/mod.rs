@@ -23,6 +23,8 @@ mod seams;
 mod site;
 mod splitting;
 mod stand_in;
+#[cfg(test)]
+mod tests;
 mod trial;
 mod unbounded;
 mod variation;
@@ -45,7 +47,7 @@ pub(crate) use leaf::{Leaf, Squares};
 pub(crate) use overlay::Overlay;
 use partition::Partition;
 use piece::Piece;
-pub(crate) use sampled::{Moment, Sampled, Timed, finite, values_at};
+pub(crate) use sampled::{Moment, Sampled, Timed, finite, stage_bytes, values_at};
 pub(crate) use seams::Seam;
 pub(crate) use site::Site;
 pub(crate) use stand_in::{Mismatch, StandIn};
@@ -259,6 +261,10 @@ impl Quadrature {
             })
         };
         self.spans(step).flat_map(on).collect()
+    }
+
+    pub fn point_count(&self) -> usize {
+        self.batches.iter().map(|batch| batch.weights.len()).sum()
     }
 
     pub fn piece_count(&self) -> usize {

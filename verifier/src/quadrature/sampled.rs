@@ -9,7 +9,7 @@ use super::{Audit, Instant, Leaf, Overlay, Quadrature, place};
 use crate::algebra::Scratch;
 use crate::algebra::arrays::{add, dot};
 use crate::element::legendre;
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, memory, parallel};
 
 pub(crate) struct Sampled<'a> {
     pub formula: &'a dyn Formula,
@@ -47,14 +47,16 @@ impl<'a> Sampled<'a> {
         name: impl ToString,
         formula: &'a dyn Formula,
         quadrature: &Arc<Quadrature>,
-    ) -> Self {
+    ) -> Result<Self> {
+        let bytes = stage_bytes(formula, quadrature.points_of(&quadrature.batches[0])[0]);
+        let _held = memory::reserve(quadrature.point_count() as f64 * bytes)?;
         let stages = parallel::map(&quadrature.batches, |batch| {
             formula.stage_space(&quadrature.points_of(batch))
         });
         let (mesh, times) = (&quadrature.mesh, &quadrature.times);
         let whole = Region { space: mesh.extent(), time: [times[0], times[times.len() - 1]] };
         let may_be_singular = formula.roughness(&whole).singularities > 0;
-        Self {
+        Ok(Self {
             may_be_singular,
             poles: Vec::new(),
             overlay: Overlay::default(),
@@ -63,7 +65,7 @@ impl<'a> Sampled<'a> {
             quadrature: quadrature.clone(),
             name: name.to_string(),
             stages,
-        }
+        })
     }
 
     /// Any time, with the formula's own values. No remainder is proven for sums of those.
@@ -148,6 +150,12 @@ impl<'a> Sampled<'a> {
         }
         Ok(sums)
     }
+}
+
+/// The bytes that a formula's stage in space holds for each point, such as this one.
+pub(crate) fn stage_bytes(formula: &dyn Formula, point: Point) -> f64 {
+    let [one, two] = [1, 2].map(|count| formula.stage_space(&vec![point; count]).0.len());
+    (two.saturating_sub(one) * size_of::<f64>()) as f64
 }
 
 /// The values at some points, or the place where one is not finite.

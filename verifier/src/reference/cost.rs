@@ -94,7 +94,7 @@ impl Load {
 
     pub fn fits(&self, work: f64) -> bool {
         self.work <= work
-            && self.bytes <= memory::available()
+            && memory::check(self.bytes).is_ok()
             && limits::STEPS.check(self.steps).is_ok()
     }
 }

@@ -87,7 +87,7 @@ impl Rounds {
         };
         let (proof, found) = match round::run(model, self.norm, &plan, report) {
             // The rounds so far stand.
-            Err(Error::TooLarge { .. } | Error::Precision(_)) => {
+            Err(Error::TooLarge { .. } | Error::Memory { .. } | Error::Precision(_)) => {
                 self.stalls = MOST_STALLS;
                 return Ok(None);
             }

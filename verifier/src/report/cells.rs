@@ -145,7 +145,7 @@ impl<'a> Cells<'a> {
             let bars = (1..).map(f64::from).zip(values).map(<[f64; 2]>::from);
             let chart =
                 Chart::new((&along, Scale::Count), ("squared, on each cell", Scale::FromZero))
-                    .reaching([0.0, self.top()])
+                    .including([0.0, self.top()])
                     .with(side.name, Style::Columns, side.pen, bars);
             Figure::new(&format!("Ranked histogram of the {}", side.name), caption, chart.svg())
         };

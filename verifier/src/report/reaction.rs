@@ -6,13 +6,15 @@ use super::number::brief;
 use super::page::Figure;
 use super::plot::{Chart, Map, Palette, Pen, Scale, Style};
 use crate::mesh::{Mesh, Shape, divide};
+use crate::model::Model;
 
 const TITLE: &str = "Reaction profile";
 const SAMPLES: usize = 2000;
 
 /// λ up to `final_time`, along whatever it varies with. A constant has no figure.
 pub(super) fn figures(case: &Case, final_time: f64) -> Vec<Figure> {
-    let (domain, reaction) = (case.problem().domain(), case.problem().field(Field::Reaction));
+    let model = Model::new(case.problem(), None);
+    let (domain, reaction) = (model.cylinder.sides(), model.field(Field::Reaction));
     let times =
         if reaction.varies_in_time() { vec![0.0, final_time / 2.0, final_time] } else { vec![0.0] };
     let name = |time: f64| {

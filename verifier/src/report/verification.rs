@@ -11,6 +11,7 @@ use super::reaction;
 use crate::approximation::Scheme;
 use crate::estimate::{MinorantNorm, Mu};
 use crate::mesh::Shape;
+use crate::model::Cylinder;
 use crate::study::{Setting, Timings, Verification};
 
 /// The page for the `result` of [`verify`](crate::verify) or [`certify`](crate::certify) on
@@ -121,11 +122,9 @@ fn bounds(page: &mut Page, result: &Verification) {
 
 fn setting(page: &mut Page, case: &Case, result: &Verification) {
     let setting = &result.setting;
-    let sides = case
-        .problem()
-        .domain()
-        .iter()
-        .map(|&[a, b]| format!("[{}, {}]", coordinate(a), coordinate(b)));
+    let cylinder = Cylinder::of_case(case);
+    let sides =
+        cylinder.sides().iter().map(|&[a, b]| format!("[{}, {}]", coordinate(a), coordinate(b)));
     let bracket = result.bracket.map(|bracket| {
         format!(
             "w of degree {} in space and {} in time, on {} steps",

@@ -14,9 +14,10 @@ use nalgebra::ComplexField;
 use rustc_hash::FxHashMap;
 
 use super::dissection::{Front, Recipe, Source, dissect};
+use super::schedule::Schedule;
 use super::substitution::Substitution;
 use super::{CellMatrices, Scalar};
-use crate::{Error, Result, limits, parallel};
+use crate::{Error, Result, limits, memory, parallel};
 
 pub(super) fn cholesky<T: Scalar>(
     terms: &[(T, &CellMatrices)],
@@ -35,22 +36,18 @@ pub(super) fn cholesky<T: Scalar>(
     let entries: usize = fronts.iter().map(|front| front.recipe.size * front.recipe.pivots).sum();
     limits::MATRIX_ENTRIES.check((entries * size_of::<T>() / size_of::<f64>()) as f64)?;
 
-    let panels = eliminate_all(&fronts, terms)?;
+    let schedule = Schedule::new(&fronts);
+    let _held = memory::reserve(schedule.bytes(&fronts, size_of::<T>()))?;
+    let panels = eliminate_all(&fronts, schedule, terms)?;
     Ok(Substitution::new(&fronts, panels, space.size))
 }
 
-/// The panels of all fronts. Those of one height are independent.
-fn eliminate_all<T: Scalar>(fronts: &[Front], terms: &[(T, &CellMatrices)]) -> Result<Vec<Mat<T>>> {
-    let mut levels = vec![Vec::new(); fronts.last().map_or(0, |root| root.height + 1)];
-    let mut last_use = vec![0; fronts.len()];
-    for (number, front) in fronts.iter().enumerate() {
-        levels[front.height].push(number);
-        for (source, _) in &front.recipe.sources {
-            if let Source::Front(source) = *source {
-                last_use[source as usize] = front.height.max(last_use[source as usize]);
-            }
-        }
-    }
+/// The panels of all fronts.
+fn eliminate_all<T: Scalar>(
+    fronts: &[Front],
+    Schedule { levels, last_use }: Schedule,
+    terms: &[(T, &CellMatrices)],
+) -> Result<Vec<Mat<T>>> {
     let mut panels = vec![Mat::new(); fronts.len()];
     let mut remainders = vec![Mat::new(); fronts.len()];
     for (height, level) in levels.into_iter().enumerate() {

@@ -3,6 +3,7 @@
 mod cell_matrices;
 mod cholesky;
 mod dissection;
+mod schedule;
 mod substitution;
 
 use crate::Result;

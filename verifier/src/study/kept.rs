@@ -2,7 +2,7 @@
 
 use heatproof_problems::Case;
 
-use super::{Discretisation, Observer, Options, Verification, certify_subject, own_run};
+use super::{Discretisation, Observer, Options, Run, Verification, certify_subject};
 use crate::Result;
 use crate::approximation::Solution;
 use crate::reference::Rounds;
@@ -58,7 +58,8 @@ impl<'a> Reference<'a> {
         discretisation: &Discretisation,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
-        own_run(self.case, discretisation, &self.options)?.verify(&mut self.solved, observer)
+        Run::own(self.case.into(), discretisation, &self.options, false)?
+            .verify(&mut self.solved, observer)
     }
 
     /// [`certify`](crate::certify), with this reference. A solution that lasts longer than w, or

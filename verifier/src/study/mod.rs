@@ -1,7 +1,9 @@
 //! Studies: they join a case, an approximation and the estimates into one result.
 
 mod bracket;
+mod choice;
 mod convergence;
+mod footprint;
 mod indicators;
 mod kept;
 mod levels;
@@ -13,12 +15,8 @@ mod stream;
 mod verdict;
 mod verification;
 
-use std::sync::Arc;
-use std::time::Instant;
-
 use crate::approximation::Solution;
-use crate::element::Space;
-use crate::mesh::{Mesh, divide};
+use crate::mesh::Mesh;
 use crate::model::{Cylinder, Model};
 use crate::reference::Rounds;
 use crate::{Error, Result};
@@ -33,7 +31,7 @@ pub use kept::Reference;
 pub use observer::{Observer, Phase};
 pub use options::{Discretisation, Options};
 pub use regression::{Assessment, Claim, Estimator, Score, assess, assess_flux};
-use run::{Origin, Run, Subject};
+use run::{Run, Subject};
 pub use verification::{Indices, Record, Setting, Terms, Timings, Verification};
 
 /// A solution may last this share longer than its case, as rounding makes it.
@@ -69,7 +67,7 @@ pub fn verify_observed(
 /// # Errors
 /// As for [`verify`].
 pub fn solve(case: &Case, discretisation: &Discretisation) -> Result<Solution> {
-    own_run(case, discretisation, &Options::no_bounds())?.solve()
+    Run::own(case.into(), discretisation, &Options::no_bounds(), true)?.solve()
 }
 
 /// Bounds the error of anyone's solution of a case, up to the solution's last time.
@@ -120,7 +118,7 @@ fn certify_subject(
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
     let cylinder = Cylinder::of(subject.problem);
-    let (times, final_time) = (solution.times.clone(), cylinder.final_time);
+    let (times, final_time) = (&solution.times, cylinder.final_time);
     let (first, last) = (times[0], times[times.len() - 1]);
     if first != 0.0 || last > final_time * (1.0 + OVERRUN) {
         let cause = format!(
@@ -128,10 +126,7 @@ fn certify_subject(
         );
         return Err(Error::Solution(cause));
     }
-    options.check(times.len() - 1)?;
-    let (space, origin) = (solution.space.clone(), Origin::Given(solution));
-    let mut result = Run { subject, options, space, times, origin, started: Instant::now() }
-        .verify(kept, observer)?;
+    let mut result = Run::given(subject, solution, options)?.verify(kept, observer)?;
     result.notes.extend(partial_cover(solution.mesh(), &cylinder));
     result.notes.extend(solution.moves.notes());
     Ok(result)
@@ -150,27 +145,5 @@ fn partial_cover(mesh: &Mesh, cylinder: &Cylinder) -> Option<String> {
             "the mesh covers only {percent}% of the case's box, so the figures are for that part, \
              with the case's Dirichlet data on all of its boundary"
         )
-    })
-}
-
-fn own_run<'a>(
-    case: &'a Case,
-    discretisation: &Discretisation,
-    options: &'a Options,
-) -> Result<Run<'a>> {
-    let (started, cylinder) = (Instant::now(), Cylinder::of(case.problem()));
-    let (cells, steps) = discretisation.sizes(cylinder.dimension());
-    discretisation.check(cylinder.dimension())?;
-    options.check(steps)?;
-    let mesh = Arc::new(cylinder.mesh(cells, discretisation.shape)?);
-    let (space, times) =
-        (Space::lagrange(&mesh, discretisation.degree), divide([0.0, cylinder.final_time], steps));
-    Ok(Run {
-        subject: case.into(),
-        options,
-        space,
-        times,
-        origin: Origin::Own { scheme: discretisation.scheme, cells },
-        started,
     })
 }

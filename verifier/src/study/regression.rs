@@ -7,13 +7,11 @@ use heatproof_problems::{Case, Problem};
 use rayon::prelude::*;
 use serde::Serialize;
 
+use super::verdict::TRUE_ERROR_ACCURACY;
 use super::{Discretisation, Options, certify, solve};
 use crate::Result;
 use crate::approximation::Solution;
 use crate::estimate::{Flux, Reconstruction};
-
-/// The relative accuracy to which the true error's own quadrature is trusted.
-const ACCURACY: f64 = 1e-5;
 
 /// What an estimator says of its value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize)]
@@ -145,9 +143,9 @@ impl Score {
             return Ok(None);
         }
 
-        // Without bounds, a note says that the true error is approximate or mere rounding.
-        let [least, most] = match truth.error.filter(|_| truth.notes.is_empty()) {
-            Some(error) => [1.0 - ACCURACY, 1.0 + ACCURACY].map(|factor| factor * error),
+        let is_trusted = truth.error_is_resolved && !truth.zero_to_rounding;
+        let [least, most] = match truth.error.filter(|_| is_trusted) {
+            Some(error) => [-1.0, 1.0].map(|side| error * (1.0 + side * TRUE_ERROR_ACCURACY)),
             None => {
                 let proof =
                     certify(case, &solution, &Options { bracket: true, ..Options::no_bounds() })?;

@@ -6,14 +6,17 @@ use std::time::Instant;
 use heatproof_problems::{Case, Formula, Problem};
 
 use super::bracket::{Bracketing, Enclosure};
+use super::choice::{Bound, Choice};
+use super::footprint::{Footprint, Holding};
 use super::levels::Levels;
 use super::stream::{Stream, Streamed, timed};
 use super::verdict::Findings;
-use super::{Observer, Options, Phase, Setting, Verification};
+use super::{Discretisation, Observer, Options, Phase, Setting, Verification};
 use crate::approximation::{Scheme, Solution, Stepper};
 use crate::element::Space;
 use crate::estimate::{Lower, Mu, Rounding, Tuning, UNDERFLOW, UpperBound, lower_bounds};
 use crate::measure::{Measure, TrueError};
+use crate::mesh::{ReferenceCell, divide};
 use crate::model::{Accuracy, Boundary, Data, Demand, Model};
 use crate::quadrature::Audit;
 use crate::reference::Rounds;
@@ -54,17 +57,78 @@ pub(super) enum Origin<'a> {
 }
 
 pub(super) struct Run<'a> {
-    pub subject: Subject<'a>,
-    pub options: &'a Options,
-    pub space: Arc<Space>,
-    pub times: Vec<f64>,
-    pub origin: Origin<'a>,
-    pub started: Instant,
+    subject: Subject<'a>,
+    model: Model<'a>,
+    options: &'a Options,
+    /// The bounds that are expected to fit into memory.
+    choice: Choice,
+    space: Arc<Space>,
+    times: Vec<f64>,
+    origin: Origin<'a>,
+    started: Instant,
+}
+
+impl<'a> Run<'a> {
+    /// Of heatproof's own v, whose levels are all kept if it `is_stored`.
+    pub fn own(
+        subject: Subject<'a>,
+        method: &Discretisation,
+        options: &'a Options,
+        is_stored: bool,
+    ) -> Result<Self> {
+        let (started, model) = (Instant::now(), Model::new(subject.problem, options.friedrichs));
+        let (cylinder, Discretisation { shape, degree, scheme, .. }) = (&model.cylinder, *method);
+        let (dimension, is_solved) = (cylinder.dimension(), scheme != Scheme::Interpolant);
+        let (cells, steps) = method.sizes(dimension);
+        method.check(dimension)?;
+        options.check(steps)?;
+        if is_stored || options.minorant {
+            let nodes = ((cells * degree + 1) as f64).powi(dimension as i32);
+            limits::STORED_VALUES.check(nodes * (steps + 1) as f64)?;
+        }
+        let footprint = Footprint {
+            model: &model,
+            exact: subject.exact.filter(|_| !is_stored),
+            options,
+            reference: ReferenceCell { shape, dimension },
+            cells: shape.cell_count(dimension, cells),
+            degree,
+            steps,
+            holding: Holding::Made { is_solved, is_stored },
+        };
+        let choice = footprint.choice()?;
+        let space = Space::lagrange(&Arc::new(cylinder.mesh(cells, shape)?), degree);
+        let (times, origin) =
+            (divide([0.0, cylinder.final_time], steps), Origin::Own { scheme, cells });
+        Ok(Self { subject, model, options, choice, space, times, origin, started })
+    }
+
+    /// Of anyone's v.
+    pub fn given(
+        subject: Subject<'a>,
+        solution: &'a Solution,
+        options: &'a Options,
+    ) -> Result<Self> {
+        let (started, model) = (Instant::now(), Model::new(subject.problem, options.friedrichs));
+        let (space, times) = (solution.space.clone(), solution.times.clone());
+        options.check(times.len() - 1)?;
+        let footprint = Footprint {
+            model: &model,
+            exact: subject.exact,
+            options,
+            reference: space.mesh.reference_cell(),
+            cells: space.mesh.cell_count() as f64,
+            degree: solution.degree(),
+            steps: times.len() - 1,
+            holding: Holding::Given,
+        };
+        let (choice, origin) = (footprint.choice()?, Origin::Given(solution));
+        Ok(Self { subject, model, options, choice, space, times, origin, started })
+    }
 }
 
 impl Run<'_> {
     pub fn solve(&self) -> Result<Solution> {
-        self.check_storage()?;
         self.with_data(|data| {
             let mut source = self.levels(data)?;
             let mut levels = vec![source.first()?];
@@ -81,32 +145,21 @@ impl Run<'_> {
         kept: &mut Option<Rounds>,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
-        if self.keeps_levels() {
-            self.check_storage()?;
-        }
         self.with_data(|data| {
-            let mut of_bracket = 0.0;
-            let (bracketing, measure) =
-                timed(&mut of_bracket, || self.bracketing(data, kept, observer))?.unzip();
-            let mut streamed = self.stream(data, measure, observer)?;
-            self.check_size(data, &streamed)?;
-            let own = self.solution(std::mem::take(&mut streamed.levels));
-            let stored = match self.origin {
-                Origin::Given(given) => Some(given),
-                Origin::Own { .. } => self.keeps_levels().then_some(&own),
-            };
-            let lower =
-                timed(&mut streamed.timings.minorant, || self.lower(data, stored, observer))?;
+            let (mut choice, mut of_bracket) = (self.choice.clone(), 0.0);
+            let started = timed(&mut of_bracket, || {
+                choice.attempt(Bound::Bracket, || self.bracketing(data, kept, observer))
+            });
+            let (bracketing, measure) = started?.unzip();
+            let mut streamed = self.stream(data, measure, &mut choice, observer)?;
             streamed.timings.setup -= of_bracket;
-            let enclosure = timed(&mut of_bracket, || {
-                self.enclose(data, bracketing, &mut streamed, stored, observer)
-            })?;
             streamed.timings.bracket += of_bracket;
-            self.findings(data, streamed, lower, enclosure).verdict(
-                self.subject.name,
-                self.setting(data),
-                self.options,
-            )
+            self.check_size(data, &streamed)?;
+            let findings = self.complete(data, streamed, bracketing, &mut choice, observer)?;
+            let mut result =
+                findings.verdict(self.subject.name, self.setting(data), self.options)?;
+            result.notes.append(&mut choice.notes);
+            Ok(result)
         })
     }
 
@@ -116,26 +169,24 @@ impl Run<'_> {
         data: &Data<'a>,
         kept: &'a mut Option<Rounds>,
         observer: &mut dyn Observer,
-    ) -> Result<Option<(Bracketing<'a>, Measure<'a>)>> {
-        if !self.options.bracket {
-            return Ok(None);
-        }
+    ) -> Result<(Bracketing<'a>, Measure<'a>)> {
         let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
         let (domain, v) = ((data.model(), data.boundary), (&self.space, &self.times[..]));
         let bracketing = Bracketing::new(domain, self.options, v, kept, report)?;
         let measure = bracketing.measure()?;
-        Ok(Some((bracketing, measure)))
+        Ok((bracketing, measure))
     }
 
     fn stream<'a>(
         &'a self,
         data: &'a Data<'a>,
         measure: Option<Measure<'a>>,
+        choice: &'a mut Choice,
         observer: &mut dyn Observer,
     ) -> Result<Streamed> {
         let (space, times) = (&self.space, &self.times[..]);
         let upper =
-            || self.options.majorant.then(|| UpperBound::new(data, space, 1, self.tuning()));
+            || choice.attempt(Bound::Majorant, || UpperBound::new(data, space, 1, self.tuning()));
         let true_error =
             || self.subject.exact.map(|exact| TrueError::new(data.demand, exact, space, times));
         let (upper, (levels, true_error)) =
@@ -144,15 +195,47 @@ impl Run<'_> {
             space,
             times,
             levels: levels?,
-            upper: upper.transpose()?,
+            upper: upper?,
             true_error: true_error.transpose()?,
             measure,
             rounding: Rounding::new(data.model(), space),
             norm: self.options.norm(),
             indicator_slab: self.options.indicator_slab.unwrap_or(times.len() - 1),
-            keep_levels: self.keeps_levels(),
+            // The minorant needs all levels at once.
+            keep_levels: matches!(self.origin, Origin::Own { .. }) && choice.has(Bound::Minorant),
+            choice,
         };
         stream.run(self.started, observer)
+    }
+
+    /// Adds the bounds that need all of v, or another pass over it.
+    fn complete(
+        &self,
+        data: &Data,
+        mut streamed: Streamed,
+        bracketing: Option<Bracketing>,
+        choice: &mut Choice,
+        observer: &mut dyn Observer,
+    ) -> Result<Findings> {
+        let own = self.solution(std::mem::take(&mut streamed.levels));
+        let v = if let Origin::Given(given) = self.origin { given } else { &own };
+        let progress = |done, total| observer.progress(Phase::Minorant, done, total);
+        let lower =
+            || lower_bounds(data, v, self.options.norm(), self.options.minorant_norm, progress);
+        let lower =
+            timed(&mut streamed.timings.minorant, || choice.attempt(Bound::Minorant, lower))?;
+
+        let replay = |measure: &mut Measure| {
+            let levels = if v.levels.is_empty() { self.levels(data)? } else { Levels::Stored(v) };
+            levels.for_each_slab(self.times.len() - 1, |slab| measure.add(slab))
+        };
+        let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
+        let conclude =
+            |(own, first): (Bracketing, _)| own.conclude(first, streamed.height, replay, report);
+        let started = bracketing.zip(streamed.measured.take());
+        let enclosure = timed(&mut streamed.timings.bracket, || started.map(conclude).transpose());
+        let enclosure = choice.unless_too_large(Bound::Bracket, enclosure)?.flatten();
+        Ok(self.findings(data, streamed, lower.unwrap_or_default(), enclosure))
     }
 
     /// Refuses a solution whose norms are lost. The samples of u's size may miss a pulse, which
@@ -167,39 +250,6 @@ impl Run<'_> {
             ));
         }
         Ok(())
-    }
-
-    fn lower(
-        &self,
-        data: &Data,
-        stored: Option<&Solution>,
-        observer: &mut dyn Observer,
-    ) -> Result<(Vec<Lower>, Audit)> {
-        let Some(solution) = stored.filter(|_| self.options.minorant) else {
-            return Ok(Default::default());
-        };
-        let progress = |done, total| observer.progress(Phase::Minorant, done, total);
-        lower_bounds(data, solution, self.options.norm(), self.options.minorant_norm, progress)
-    }
-
-    fn enclose(
-        &self,
-        data: &Data,
-        bracketing: Option<Bracketing>,
-        streamed: &mut Streamed,
-        stored: Option<&Solution>,
-        observer: &mut dyn Observer,
-    ) -> Result<Option<Enclosure>> {
-        let Some((bracketing, first)) = bracketing.zip(streamed.measured.take()) else {
-            return Ok(None);
-        };
-        let replay = |measure: &mut Measure| {
-            let levels =
-                stored.map_or_else(|| self.levels(data), |stored| Ok(Levels::Stored(stored)));
-            levels?.for_each_slab(self.times.len() - 1, |slab| measure.add(slab))
-        };
-        let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
-        bracketing.conclude(first, streamed.height, replay, report).map(Some)
     }
 
     fn findings(
@@ -238,10 +288,9 @@ impl Run<'_> {
     /// passes need no hand-over.
     fn with_data<T: Send>(&self, work: impl FnOnce(&Data) -> Result<T> + Send) -> Result<T> {
         rayon::scope(|_| {
-            let (model, mesh) =
-                (Model::new(self.subject.problem, self.options.friedrichs), &self.space.mesh);
-            let boundary = Boundary::new(mesh, &model.cylinder)?;
-            let data = Data::new(self.demand(&model), mesh, &boundary, &self.times)?;
+            let mesh = &self.space.mesh;
+            let boundary = Boundary::new(mesh, &self.model.cylinder)?;
+            let data = Data::new(self.demand(), mesh, &boundary, &self.times)?;
             // Data that has no bound overflows at any scale.
             work(&data).map_err(|error| match (error, data.audit.caveats.first()) {
                 (Error::Precision(_), Some(cause)) => {
@@ -252,7 +301,8 @@ impl Run<'_> {
         })
     }
 
-    fn demand<'a>(&self, model: &'a Model<'a>) -> Demand<'a> {
+    fn demand(&self) -> Demand<'_> {
+        let model = &self.model;
         let (degree, flux_degrees) = (self.space.element.degree, self.tuning().flux_degrees);
         let loosest = LOOSEST[usize::from(self.space.mesh.dimension() > 1)];
         Demand {
@@ -285,15 +335,6 @@ impl Run<'_> {
             }
             Origin::Given(solution) => Levels::Stored(solution),
         })
-    }
-
-    /// The minorant needs all levels at once.
-    fn keeps_levels(&self) -> bool {
-        matches!(self.origin, Origin::Own { .. }) && self.options.minorant
-    }
-
-    fn check_storage(&self) -> Result<()> {
-        limits::STORED_VALUES.check(self.space.size as f64 * self.times.len() as f64)
     }
 
     fn solution(&self, levels: Vec<Vec<f64>>) -> Solution {

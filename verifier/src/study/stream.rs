@@ -4,6 +4,7 @@
 use std::sync::Arc;
 use std::time::Instant;
 
+use super::choice::{Bound, Choice};
 use super::levels::Levels;
 use super::{Indicators, Observer, Phase, Record, Terms, Timings};
 use crate::Result;
@@ -26,6 +27,7 @@ pub(super) struct Stream<'a> {
     pub norm: Norm,
     pub indicator_slab: usize,
     pub keep_levels: bool,
+    pub choice: &'a mut Choice,
 }
 
 #[derive(Default)]
@@ -55,7 +57,8 @@ impl Stream<'_> {
     /// The time since `started` counts as set-up.
     pub fn run(mut self, started: Instant, observer: &mut dyn Observer) -> Result<Streamed> {
         let (space, times, steps) = (self.space, self.times, self.times.len() - 1);
-        let mut out = Streamed::default();
+        let audit = self.upper.as_ref().map(UpperBound::audit).unwrap_or_default();
+        let mut out = Streamed { audit, ..Streamed::default() };
         out.timings.setup = started.elapsed().as_secs_f64();
         let mut start = self.levels.first()?;
         let mut end = timed(&mut out.timings.solve, || self.levels.next(0, &start))?;
@@ -80,7 +83,6 @@ impl Stream<'_> {
         out.levels.extend(self.keep_levels.then_some(start));
         share_out(&mut out.timings, started);
         out.noise = self.rounding.noise(times[steps], out.height);
-        out.audit = self.upper.map(|upper| upper.audit()).unwrap_or_default();
         out.true_error_audit = self.true_error.map(|own| own.audit().clone());
         out.measured = self.measure.map(Measure::finish);
         Ok(out)
@@ -113,11 +115,9 @@ impl Stream<'_> {
             },
         );
         measured.transpose()?;
-        Ok(Outcome {
-            bound: bound.transpose()?,
-            error: error.transpose()?,
-            next: next.transpose()?,
-        })
+        let bound = self.choice.unless_too_large(Bound::Majorant, bound.transpose())?.flatten();
+        self.upper.take_if(|_| bound.is_none());
+        Ok(Outcome { bound, error: error.transpose()?, next: next.transpose()? })
     }
 
     /// Extends the history, and returns the slab's cell-wise values if it has any.

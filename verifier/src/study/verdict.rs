@@ -9,7 +9,7 @@ use crate::{Error, Result};
 /// Remainders that are above this share of a bound are worth a note.
 const NOTABLE: f64 = 0.01;
 /// The share by which the true error's own quadrature may err.
-const TRUE_ERROR_ACCURACY: f64 = 1e-5;
+pub(super) const TRUE_ERROR_ACCURACY: f64 = 1e-5;
 
 /// What a run computed.
 pub(super) struct Findings {
@@ -60,12 +60,13 @@ impl Findings {
 
         let (mut caveats, mut notes) = (self.caveats(), Vec::new());
         let doubts = self.true_error_audit.iter().filter_map(|audit| audit.unresolved.first());
-        notes.extend(doubts.map(|doubt| format!("the true error is approximate: {doubt}")));
+        notes.extend(doubts.clone().map(|doubt| format!("the true error is approximate: {doubt}")));
+        let error_is_resolved = doubts.count() == 0;
         let mut violations = Vec::new();
         if caveats.is_empty() {
             violations.extend(crossing(&self.history));
             violations
-                .extend(notes.is_empty().then(|| contradictions(&indices)).into_iter().flatten());
+                .extend(error_is_resolved.then(|| contradictions(&indices)).into_iter().flatten());
         }
         if !violations.is_empty() {
             caveats.push("the figures contradict each other, which is a bug in heatproof".into());
@@ -97,6 +98,7 @@ impl Findings {
             notes,
             violations,
             zero_to_rounding,
+            error_is_resolved,
             indices,
             bracket,
             setting,

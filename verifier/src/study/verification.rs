@@ -38,6 +38,9 @@ pub struct Verification {
     pub violations: Vec<String>,
     /// Whether the error is zero to rounding, so that no index has a meaning.
     pub zero_to_rounding: bool,
+    /// Whether the true error's own rule met its aim.
+    #[serde(skip)]
+    pub(super) error_is_resolved: bool,
     /// The efficiency indices.
     pub indices: Indices,
     /// The bracket on its own, and how it was reached.

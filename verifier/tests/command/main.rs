@@ -4,6 +4,8 @@ mod certify;
 mod converge;
 #[cfg(unix)]
 mod manual;
+#[cfg(target_os = "linux")]
+mod memory;
 mod shell;
 mod user;
 mod verify;

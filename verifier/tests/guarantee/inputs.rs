@@ -89,6 +89,15 @@ fn is_guaranteed(name: &str) {
     assert!(lower <= upper && upper.is_finite(), "{lower} to {upper}");
 }
 
+fn meets_its_spread(name: &str) {
+    let input = Input::open("rough", name);
+    let spread = input.expected["spread"].as_f64().unwrap();
+    let options =
+        with(Options::no_bounds(), |own| (own.bracket, own.tolerance) = (true, spread - 1.0));
+    let result = input.run(&parse(&input.text), &options).unwrap();
+    assert!(result.guaranteed && result.indices.spread.unwrap() <= spread, "{:?}", result.bracket);
+}
+
 /// A test for each folder.
 macro_rules! each {
     ($check:ident: $($name:ident),*) => {
@@ -107,10 +116,13 @@ each!(has_true_bounds: aliasing, dirichlet_on_its_face, faint_coefficient, flux_
 each!(is_guaranteed: coating, cone_source, disc_initial, disc_source, inclusion, laser, membrane,
     moving_box, quench, square_source);
 
+each!(meets_its_spread: coating, cone_source, disc_source, laser, membrane, moving_box, quench,
+    square_source);
+
 #[test]
 fn dirichlet_jump_is_declined() {
     let input = Input::open("false-guarantees", "dirichlet-jump");
-    for options in selections() {
+    for options in selections().map(|options| with(options, |own| own.budget = 1.0)) {
         let result = unless_declined(&input.text, "dirichlet", |case| input.run(case, &options));
         assert!(result.is_none(), "guaranteed with {options:?}");
     }

@@ -5,6 +5,7 @@ mod bracket;
 mod catalogue;
 mod convergence;
 mod dice;
+mod kept;
 mod lifting;
 mod narrow;
 mod norms;

@@ -69,7 +69,7 @@ impl Sector {
     pub fn logarithm(&self, argument: &[Term]) -> Option<Sum> {
         let (leading, unit) = self.split(argument)?;
         let mut terms = vec![Term::constant(self.factor(&leading).call(Function::Log))];
-        terms.extend((0..self.reaches.len()).map(|k| self.log_rho(k, leading.exponents[k])));
+        terms.extend((0..self.extents.len()).map(|k| self.log_rho(k, leading.exponents[k])));
         let outer = |at, order| function_terms(Function::Log, at, order);
         Some(self.add(&terms, &self.compose(&unit, outer)?))
     }
@@ -78,7 +78,7 @@ impl Sector {
     fn log_rho(&self, k: usize, factor: Interval) -> Term {
         let epsilon = Interval::exactly(LOGARITHM_EXPONENT);
         let least = -(Interval::ONE.call(Function::Exp) * epsilon).power(-1.0);
-        let most = Interval::exactly(self.reaches[k].max(1.0)).call(Function::Log);
+        let most = Interval::exactly(self.extents[k].max(1.0)).call(Function::Log);
         let mut term = Term::constant(factor * least.hull(most * self.rho(k, epsilon)));
         term.exponents[k] = -epsilon;
         term

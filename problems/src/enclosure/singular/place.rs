@@ -14,13 +14,13 @@ pub const MOST_DISTANCES: usize = 4;
 /// as small as a rounding error, and its eighth power still fits a double.
 const LAYER: f64 = 1e-32;
 
-/// One side of a distance: `node` = `centre` + `sign`·d, with 0 < d ≤ `reach`.
+/// One side of a distance: `node` = `centre` + `sign`·d, with 0 < d ≤ `extent`.
 #[derive(Clone, Copy)]
 pub struct Side {
     pub node: Id,
     pub centre: f64,
     pub sign: f64,
-    pub reach: f64,
+    pub extent: f64,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -144,7 +144,7 @@ impl Distance {
             _ => (Kind::Fixed, own),
         };
         let sides = [(-1.0, -offsets.lower), (1.0, offsets.upper)];
-        let side = |(sign, reach)| (reach > 0.0).then_some(Side { node, centre, sign, reach });
+        let side = |(sign, extent)| (extent > 0.0).then_some(Side { node, centre, sign, extent });
         let sides: Vec<_> = sides.into_iter().filter_map(side).collect();
         (offsets.is_bounded() && !sides.is_empty()).then_some(Self { kind, sides })
     }

@@ -67,19 +67,19 @@ impl Term {
 
 pub struct Sector {
     /// The largest value of each ρ.
-    pub reaches: Vec<f64>,
+    pub extents: Vec<f64>,
     /// The range of each symbol.
     pub symbols: Vec<Interval>,
 }
 
 impl Sector {
     pub fn new(sides: &[Side], symbols: usize) -> Self {
-        let reach = |k: usize| {
-            let before = if k == 0 { 1.0 } else { sides[k - 1].reach };
-            (Interval::exactly(sides[k].reach) / Interval::exactly(before)).upper
+        let extent = |k: usize| {
+            let before = if k == 0 { 1.0 } else { sides[k - 1].extent };
+            (Interval::exactly(sides[k].extent) / Interval::exactly(before)).upper
         };
         Self {
-            reaches: (0..sides.len()).map(reach).collect(),
+            extents: (0..sides.len()).map(extent).collect(),
             symbols: vec![Interval::ALL; symbols],
         }
     }
@@ -167,7 +167,7 @@ impl Sector {
     fn quotient(&self, sum: &[Term], divisor: Exponents) -> Interval {
         let range = |term: &Term| {
             let powers =
-                (0..self.reaches.len()).map(|k| self.rho(k, term.exponents[k] - divisor[k]));
+                (0..self.extents.len()).map(|k| self.rho(k, term.exponents[k] - divisor[k]));
             powers.fold(self.factor(term), |product, power| product * power)
         };
         sum.iter().map(range).fold(Interval::ZERO, |total, range| total + range)
@@ -175,7 +175,7 @@ impl Sector {
 
     /// Encloses a power of ρₖ, which is monotone in the exponent.
     pub fn rho(&self, k: usize, exponent: Interval) -> Interval {
-        let power = |exponent| Interval::new(0.0, self.reaches[k]).power(exponent);
+        let power = |exponent| Interval::new(0.0, self.extents[k]).power(exponent);
         let first = power(exponent.lower);
         if exponent.width() == 0.0 { first } else { first.hull(power(exponent.upper)) }
     }

@@ -120,8 +120,9 @@ impl<'a> Lifting<'a> {
                 let domain = data.demand.domain(mesh, patches, data.times());
                 let least = [space.element.degree + 2, time_degree + 2];
                 let (quadrature, mut leaves) = Quadrature::fitted(&domain, &integrand, least)?;
-                let mut dirichlet = [integrand.formula, model.field(Field::Dirichlet)]
-                    .map(|formula| Sampled::new(Field::Dirichlet, formula, &quadrature));
+                let sampled = |formula| Sampled::new(Field::Dirichlet, formula, &quadrature);
+                let mut dirichlet =
+                    [sampled(integrand.formula)?, sampled(model.field(Field::Dirichlet))?];
                 let unbounded = quadrature.require_bounded(&mut leaves, 0, Field::Dirichlet);
                 dirichlet[0].audit.caveats.extend(unbounded);
                 let [_, gradient, rate] = integrand.components();

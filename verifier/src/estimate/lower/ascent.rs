@@ -4,11 +4,11 @@
 //! problems, with similar eigenvalues sharing a factorisation and with λ frozen in time.
 
 use super::harmonics::Harmonics;
-use super::trial::Trial;
+use super::trial::{Trial, array_bytes};
 use crate::algebra::arrays::{add, dot, largest};
 use crate::element::legendre;
 use crate::solve::{Factors, factorise};
-use crate::{Error, Result, parallel};
+use crate::{Error, Result, memory, parallel};
 
 /// Eigenvalues within this factor of each other share a factorisation.
 const SPREAD: f64 = 9.0;
@@ -81,6 +81,9 @@ impl<'a> System<'a> {
 
     /// The modes of η.
     fn solve(mut self, least_gain: f64) -> Result<Vec<f64>> {
+        let (trial, spans) = (self.trial, self.trial.spans.len());
+        let all = array_bytes(trial.size() as f64, spans, trial.data.medium.is_steady());
+        memory::check(all - size_of_val(&trial.load[..]) as f64)?;
         let mut residual = self.harmonics.restrict(&self.trial.load);
         let mut work = vec![0.0; residual.len()];
         self.precondition(&mut work, &residual);

@@ -19,6 +19,7 @@ use crate::model::Data;
 use crate::quadrature::Audit;
 pub use own_norm::MinorantNorm;
 use trial::Trial;
+pub(crate) use trial::{array_bytes, span_count};
 
 /// The first ϰ, as a share of 2 − δ. It suits an error that oscillates from cell to cell.
 const FIRST_SHARE: f64 = 1e-3;

@@ -14,7 +14,7 @@ use crate::forms::{Excess, Loads, Weighted};
 use crate::model::Data;
 use crate::quadrature::{Basis, gauss};
 use crate::solve::CellMatrices;
-use crate::{Result, forms, parallel};
+use crate::{Result, forms, memory, parallel};
 
 /// ∫ of the squared derivative of each mode. The derivatives are orthogonal.
 pub(super) const RATES: [f64; 3] = [0.0, 12.0, 60.0];
@@ -28,6 +28,13 @@ const MOST_UNKNOWNS: [usize; 2] = [500_000, 10_000_000];
 pub(crate) fn span_count(size: usize, steps: usize) -> usize {
     let [cheap, most] = MOST_UNKNOWNS.map(|most| most / size);
     cheap.clamp(SPANS[0], SPANS[1]).min(most).clamp(1, steps)
+}
+
+/// The load has three modes on each span, and the iteration's four vectors have two harmonics.
+/// Where λ varies in time, it needs the modes twice more.
+pub(crate) fn array_bytes(size: f64, spans: usize, is_steady: bool) -> f64 {
+    let modes = 3 * spans * if is_steady { 1 } else { 3 };
+    size * ((modes + 4 * (2 * spans + 1)) * size_of::<f64>()) as f64
 }
 
 pub(super) struct Trial<'a> {
@@ -49,6 +56,7 @@ impl<'a> Trial<'a> {
         let space = Space::lagrange(data.mesh(), solution.degree() + 1);
         let (steps, medium) = (solution.times.len() - 1, &data.medium);
         let count = span_count(space.size, steps);
+        memory::check(array_bytes(space.size as f64, count, medium.is_steady()))?;
         let spans = (0..count).map(|span| span * steps / count..(span + 1) * steps / count);
         let loads = Loads::new(data, &space);
         let half_time = 0.5 * solution.times[steps];

@@ -34,7 +34,7 @@ pub(super) fn read(
 
     let first = Grid::read(&files[0], field)?;
     let (mesh, vertex_of) = in_file(at_fault(0), || mesh(&first, cylinder))?;
-    limits::STORED_VALUES.check(times.len() as f64 * mesh.vertices().len() as f64)?;
+    limits::READ_VALUES.check(times.len() as f64 * mesh.vertices().len() as f64)?;
     let mut point_move = 0.0_f64;
     let mut level = |level: usize, grid: &Grid| {
         in_file(at_fault(level), || {

@@ -5,6 +5,14 @@ use nalgebra::{Matrix3, Vector3};
 
 use crate::mesh::{ReferenceCell, Shape};
 
+/// A box counts as affine if its corners miss by at most this share of its shortest edge.
+const MOST_WARP: f64 = 1e-9;
+/// The rounding of a far corner and of an edge, as shares of the coordinates.
+const OF_CORNERS: f64 = 64.0 * f64::EPSILON;
+const OF_EDGES: f64 = 8.0 * f64::EPSILON;
+/// A determinant of scaled rows below this is rounding.
+const FLAT: f64 = 1e-13;
+
 impl ReferenceCell {
     /// Puts a cell's vertices in reference order. The order depends on the cell's form alone, so
     /// that cells that are translates of each other share their geometry.
@@ -58,7 +66,7 @@ impl ReferenceCell {
             let expected = jacobian * Vector3::from(self.vertex(corner));
             (0..self.dimension).all(|i| {
                 let miss = vertices[vertex as usize][i] - origin[i] - expected[i];
-                miss.abs() <= 1e-9 * shortest + 64.0 * f64::EPSILON * magnitude[i]
+                miss.abs() <= MOST_WARP * shortest + OF_CORNERS * magnitude[i]
             })
         })
     }
@@ -83,10 +91,10 @@ pub(super) fn fault(
     let jacobian = reference.jacobian(vertices, cell);
     let mut scaled = jacobian;
     // How far the rounding of the coordinates can move the determinant of the scaled rows.
-    let mut noise = 1e-13;
+    let mut noise = FLAT;
     for (i, mut row) in scaled.row_iter_mut().enumerate().take(reference.dimension) {
         let extent = row.amax().max(f64::MIN_POSITIVE);
-        noise += 8.0 * f64::EPSILON * vertices[cell[0] as usize][i].abs() / extent;
+        noise += OF_EDGES * vertices[cell[0] as usize][i].abs() / extent;
         row /= extent;
     }
     if scaled.determinant().abs() <= noise {

@@ -11,6 +11,13 @@ use rayon::prelude::*;
 use super::{place, places};
 use crate::mesh::{BoxTree, Entity, Mesh, Patch, around};
 
+/// A crack or a hanging node whose coordinates have six digits may gape by this share of them.
+const WIDEST_CRACK: f64 = 1e-5;
+/// The shares by which the probes shrink, to stay clear of cells that only touch the facet's rim.
+const INSETS: [f64; 3] = [1e-4, 1e-3, 0.5];
+/// The shares of the cell's height by which a probe is moved out: past rounding, and at most.
+const SHIFTS: [f64; 2] = [1e-6, 0.02];
+
 type Vector = Vector3<f64>;
 
 pub(super) fn check(mesh: &Mesh, magnitude: Point) -> Result<(), String> {
@@ -22,8 +29,7 @@ pub(super) fn check(mesh: &Mesh, magnitude: Point) -> Result<(), String> {
             .map(|&f| Vector::from(mesh.reference_cell().area_normal(f)))
             .collect(),
         facets,
-        // A crack or a hanging node whose coordinates have six digits may gape this wide.
-        widest_crack: 1e-5 * Vector::from(magnitude).amax(),
+        widest_crack: WIDEST_CRACK * Vector::from(magnitude).amax(),
     };
     checker.look_beside(&checker.unshared_facets()?)
 }
@@ -119,9 +125,9 @@ impl Checker<'_> {
         let heights = self.normals.iter().map(|n| n.amax() / inverse.tr_mul(n).norm());
         let height = heights.fold(f64::MAX, f64::min);
         [
-            probe(self.centre(cell) - self.origin(cell), 1e-4, 0.0),
-            probe(middle, 1e-3, 1e-6 * height),
-            probe(middle, 0.5, self.widest_crack.min(0.02 * height)),
+            probe(self.centre(cell) - self.origin(cell), INSETS[0], 0.0),
+            probe(middle, INSETS[1], SHIFTS[0] * height),
+            probe(middle, INSETS[2], self.widest_crack.min(SHIFTS[1] * height)),
         ]
     }
 

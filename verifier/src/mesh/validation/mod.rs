@@ -7,7 +7,10 @@ use heatproof_problems::Point;
 use rayon::prelude::*;
 
 use super::{Mesh, ReferenceCell, Shape};
-use crate::{Error, Result, limits};
+use crate::{Error, Result, limits, memory};
+
+/// About the bytes that checking a mesh takes, for each corner of each cell.
+const CHECKING_BYTES: f64 = 64.0;
 
 impl Mesh {
     /// The mesh of `cells`, which lists the vertex numbers of one cell after another.
@@ -47,6 +50,7 @@ impl Mesh {
             return refuse(format!("{numbers} vertex numbers do not make cells of {corners}"));
         }
         limits::CELLS.check((numbers / corners) as f64)?;
+        memory::check(CHECKING_BYTES * numbers as f64)?;
         if let Some(number) = cells.iter().find(|&&number| number >= vertices.len()) {
             return refuse(format!("a cell has vertex {number}, of only {}", vertices.len()));
         }

@@ -10,7 +10,7 @@ use crate::algebra::{Factor, Scratch};
 use crate::element::Part;
 use crate::model::Model;
 use crate::quadrature::{Batch, Local, Quadrature, Sampled, values_at};
-use crate::{Result, parallel};
+use crate::{Result, memory, parallel};
 
 /// The entries of a symmetric matrix that are not zero on a batch.
 #[derive(Clone)]
@@ -97,11 +97,12 @@ impl<'a> Medium<'a> {
             &quadrature.batches
                 [..if model.field(field).varies_in_space() { quadrature.batches.len() } else { 1 }]
         };
+        let _held = memory::reserve(quadrature.point_count() as f64 * Self::point_bytes(model))?;
         let tensors = |batch: &Batch| Tensor::diffusion(model, &quadrature.points_of(batch));
         let diffusion = parallel::try_map(batches(Field::Diffusion), tensors)?;
         let formula = model.field(Field::Reaction);
         let reaction = if formula.varies_in_time() {
-            Reaction::Unsteady(Sampled::new(Field::Reaction, formula, quadrature))
+            Reaction::Unsteady(Sampled::new(Field::Reaction, formula, quadrature)?)
         } else {
             let values = |batch: &Batch| {
                 values_at(
@@ -120,6 +121,13 @@ impl<'a> Medium<'a> {
         let has_reaction = formula.varies_in_space()
             || !matches!(&reaction, Reaction::Steady(values) if values[0].is_zero());
         Ok(Self { quadrature: quadrature.clone(), diffusion, reaction, has_reaction })
+    }
+
+    /// The bytes that it holds for each point, if A is diagonal.
+    pub fn point_bytes(model: &Model) -> f64 {
+        let varies = |field| usize::from(model.field(field).varies_in_space());
+        let of_diffusion = 2 * model.cylinder.dimension() * varies(Field::Diffusion);
+        ((of_diffusion + varies(Field::Reaction)) * size_of::<f64>()) as f64
     }
 
     pub fn diffusion(&self, batch: usize) -> &Tensor {

@@ -145,7 +145,7 @@ fn interior<'a>(
 ) -> Result<(Sampled<'a>, Vec<Leaf<Remainders>>)> {
     let demand = integrand.demand;
     let (quadrature, mut leaves) = Quadrature::fitted(cells, &integrand, demand.least_points())?;
-    let mut source = Sampled::new(Field::Source, demand.model.field(Field::Source), &quadrature);
+    let mut source = Sampled::new(Field::Source, demand.model.field(Field::Source), &quadrature)?;
     source.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     for (entry, field) in [(1, Field::Diffusion), (3, Field::Reaction)] {
         source.audit.caveats.extend(quadrature.require_bounded(&mut leaves, entry, field));
@@ -163,7 +163,7 @@ fn datum<'a>(integrand: Datum<'a>, domain: &Domain) -> Result<(Sampled<'a>, Vec<
     let least =
         [demand.degrees[0] + 1, if field == Field::Initial { 1 } else { demand.degrees[1] + 1 }];
     let (quadrature, mut leaves) = Quadrature::fitted(domain, &integrand, least)?;
-    let mut sampled = Sampled::new(field, demand.model.field(field), &quadrature);
+    let mut sampled = Sampled::new(field, demand.model.field(field), &quadrature)?;
     sampled.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     Ok((sampled, defects::norms(&quadrature, &leaves)))
 }

@@ -35,7 +35,7 @@ struct Series {
 pub struct Chart {
     axes: [(String, Scale); 2],
     series: Vec<Series>,
-    reach: Vec<[f64; 2]>,
+    included: Vec<[f64; 2]>,
 }
 
 /// The height that the plot and its legend share.
@@ -49,12 +49,12 @@ impl Chart {
     /// A chart with the title and the scale of each axis.
     pub fn new(x: (&str, Scale), y: (&str, Scale)) -> Self {
         let axes = [x, y].map(|(title, scale)| (title.into(), scale));
-        Self { axes, series: Vec::new(), reach: Vec::new() }
+        Self { axes, series: Vec::new(), included: Vec::new() }
     }
 
     /// Extends the axes to a point.
-    pub fn reaching(mut self, point: [f64; 2]) -> Self {
-        self.reach.push(point);
+    pub fn including(mut self, point: [f64; 2]) -> Self {
+        self.included.push(point);
         self
     }
 
@@ -99,7 +99,7 @@ impl Chart {
     }
 
     fn axis(&self, k: usize) -> Axis {
-        let points = self.series.iter().flat_map(|series| &series.points).chain(&self.reach);
+        let points = self.series.iter().flat_map(|series| &series.points).chain(&self.included);
         let values: Vec<f64> = points.map(|point| point[k]).collect();
         let (title, scale) = &self.axes[k];
         let is_tight = k == 0 && matches!(scale, Scale::Linear | Scale::Count);

@@ -10,10 +10,15 @@ use serde::Serialize;
 use super::{Observer, Options, Verification};
 use crate::approximation::Solution;
 use crate::mesh::Shape;
+use crate::model::Cylinder;
 use crate::{Error, Result};
 pub use refinement::{Refine, Refinement};
 use trend::{Control, Sample};
 pub use trend::{Trap, Trend};
+
+/// An L² error below this share of u's height is rounding. So many samples find that height.
+const L2_NOISE: f64 = 4096.0 * f64::EPSILON;
+const HEIGHT_SAMPLES: u32 = 64;
 
 /// The approximations that a study compares.
 #[derive(Debug, Clone, Copy)]
@@ -142,10 +147,6 @@ fn cell_size(volume: f64, cells: usize, dimension: usize, shape: Shape) -> f64 {
     [volume, volume.sqrt(), volume.cbrt()][dimension - 1]
 }
 
-fn box_volume(case: &Case) -> f64 {
-    case.problem().domain().iter().map(|[start, end]| end - start).product()
-}
-
 fn energy_error(run: &Verification) -> Sample {
     let [lower, upper] = [run.error.or(run.lower), run.error.or(run.upper)];
     let (lower, upper) = (lower.unwrap_or(0.0), upper.unwrap_or(f64::INFINITY));
@@ -159,16 +160,16 @@ fn l2_error(run: &Verification, noise: f64) -> Sample {
 
 /// The L² norm of the rounding in u, from its height along a line through space and time.
 fn l2_noise(case: &Case) -> Option<f64> {
-    let (exact, problem) = (case.exact()?, case.problem());
+    let (exact, cylinder) = (case.exact()?, Cylinder::of_case(case));
     let height = |number: u32| {
         // Irrational strides, so that the samples do not all fall on zeros of u.
         let share = |prime: f64| (f64::from(number) * prime.sqrt()).fract();
         let mut point: Point = [0.0; 3];
-        for (axis, [start, end]) in problem.domain().iter().enumerate() {
+        for (axis, [start, end]) in cylinder.sides().iter().enumerate() {
             point[axis] = start + (end - start) * share([2.0, 3.0, 5.0][axis]);
         }
-        exact.evaluate(&[point], problem.final_time() * share(7.0))[0].abs()
+        exact.evaluate(&[point], cylinder.final_time * share(7.0))[0].abs()
     };
-    let height = (1..=64).map(height).fold(0.0, f64::max);
-    Some(4096.0 * f64::EPSILON * height * box_volume(case).sqrt())
+    let height = (1..=HEIGHT_SAMPLES).map(height).fold(0.0, f64::max);
+    Some(L2_NOISE * height * cylinder.volume().sqrt())
 }

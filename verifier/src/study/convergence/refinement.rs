@@ -3,9 +3,10 @@
 use heatproof_problems::Case;
 use serde::Serialize;
 
-use super::{Resolution, Runs, box_volume, cell_size};
+use super::{Resolution, Runs, cell_size};
 use crate::approximation::Scheme;
 use crate::mesh::Shape;
+use crate::model::Cylinder;
 use crate::study::{Discretisation, Observer, Options, Reference};
 use crate::{Error, Result};
 
@@ -51,7 +52,8 @@ impl Refinement {
         options: &Options,
         observer: &mut dyn Observer,
     ) -> Result<Runs> {
-        let dimension = case.problem().dimension();
+        let cylinder = Cylinder::of_case(case);
+        let dimension = cylinder.dimension();
         let count = self.levels.unwrap_or(if dimension == 3 { 3 } else { 4 });
         if !(2..=24).contains(&count) {
             return Err(Error::Options("the number of levels must be 2 to 24".into()));
@@ -67,7 +69,7 @@ impl Refinement {
             let verification = reference.verify_observed(method, observer)?;
             let setting = &verification.setting;
             levels.push(Resolution {
-                cell_size: cell_size(box_volume(case), setting.cells, dimension, setting.shape),
+                cell_size: cell_size(cylinder.volume(), setting.cells, dimension, setting.shape),
                 time_step: setting.final_time / setting.steps as f64,
                 input: None,
                 verification,
@@ -86,7 +88,7 @@ impl Refinement {
             .map(|fixed| reference.verify_observed(&halved(methods[count - 1], fixed), observer));
         let control = match control {
             // The orders alone must then tell whether one error hides the other.
-            Some(Err(Error::TooLarge { .. })) => None,
+            Some(Err(Error::TooLarge { .. } | Error::Memory { .. })) => None,
             control => control.transpose()?,
         };
         Ok(Runs { refined: self.refine, levels, control, in_element_space })

@@ -40,7 +40,7 @@ pub enum Trap {
     TimeHidesSpace,
     /// The error does not fall.
     Stalled,
-    /// The last two orders differ by more than 0.25, or by more than 0.1 in a drift that grows.
+    /// The last two orders differ by more than 0.25, or by more than 0.1 in a change that grows.
     NotAsymptotic,
     /// The bounds leave the order open by more than 0.1.
     WideBounds,
@@ -157,7 +157,7 @@ fn order(ratio: f64, coarse: Sample, fine: Sample) -> Option<f64> {
     is_fixed.then(|| least.midpoint(most))
 }
 
-/// A drift that grows is the start of a change of order, as when the slower of two errors begins
+/// A change that grows is the start of another order, as when the slower of two errors begins
 /// to show.
 fn is_moving(orders: &[Option<f64>]) -> bool {
     let mut changes = orders.windows(2).rev().map_while(|pair| Some(pair[1]? - pair[0]?));

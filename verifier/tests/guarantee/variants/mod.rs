@@ -7,6 +7,7 @@ mod parts;
 mod points;
 mod sampling;
 mod scales;
+mod slivers;
 mod switches;
 
 use heatproof::{Shape, Solution};

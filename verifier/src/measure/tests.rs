@@ -1,0 +1,74 @@
+//! The measure of a w with strong kinks and steep cells, against closed forms.
+
+use std::sync::Arc;
+
+use heatproof_problems::{Case, Point};
+
+use super::{Measure, Precision, Smoothness};
+use crate::approximation::Trajectory;
+use crate::element::{Slab, Space};
+use crate::forms::Norm;
+use crate::mesh::{Mesh, Shape, divide};
+use crate::model::Model;
+use crate::quadrature::Effort;
+
+const KINK: f64 = 0.37;
+const TURN: f64 = 0.45;
+
+/// w = X(x)·y⁴·T(t), where X = |x − KINK| and T = |t − TURN|.
+fn reference() -> Arc<Trajectory> {
+    let lines = [vec![0.0, KINK, 1.0], vec![0.0, 0.81, 1.0]];
+    let space = Space::lagrange(&Arc::new(Mesh::tensor(&lines, Shape::Box).unwrap()), 4);
+    let level = |t: f64| {
+        let value = |[x, y, _]: Point| (x - KINK).abs() * y.powi(4) * (t - TURN).abs();
+        Vec::from_iter(space.nodes().into_iter().map(value))
+    };
+    let times = vec![0.0, TURN, 1.0];
+    let slab = |step: usize| Slab::between(step, &level(times[step]), &level(times[step + 1]));
+    Arc::new(Trajectory { slabs: vec![slab(0), slab(1)], space: space.clone(), times })
+}
+
+/// \[w − 1\] up to the time t, for A = 1 + a·y and λ = 0.
+fn distance(a: f64, t: f64) -> f64 {
+    let [mean, square] = [2, 3].map(|n| (KINK.powi(n) + (1.0 - KINK).powi(n)) / f64::from(n));
+    let slopes = 1.0 / 9.0 + a / 10.0 + 16.0 * square * (1.0 / 7.0 + a / 8.0);
+    let (over_time, last) = ((TURN.powi(3) + (t - TURN).powi(3)) / 3.0, (t - TURN).abs());
+    (slopes * over_time + square / 9.0 * last * last - 0.4 * mean * last + 1.0).sqrt()
+}
+
+/// The bounds at the ends of three steps, for v = 1 on a mesh of 5 × 5 cells.
+fn bounds(a: f64, shape: Shape, absolute: f64) -> Vec<[f64; 2]> {
+    let text =
+        format!("domain = [[0, 1], [0, 1]]\nfinal_time = 1\nexact = 1\ndiffusion = '1 + {a}*y'");
+    let case = Case::parse("test", &text.replace(" + 0*y", "")).unwrap();
+    let (model, norm) = (Model::new(case.problem(), None), Norm { delta: 1.0, gamma: 1.0 });
+    let space = Space::lagrange(&Arc::new(model.cylinder.mesh(5, shape).unwrap()), 1);
+    let (times, level) = (divide([0.0, 1.0], 3), vec![1.0; space.size]);
+    let smoothness = Arc::new(Smoothness::new(&model, norm, &reference()));
+    let precision =
+        Precision { expected: 1.0, absolute, relative: absolute, effort: Effort::LEAST };
+    let mut measure = Measure::new(&model, norm, smoothness, (&space, &times), precision).unwrap();
+    (0..3).for_each(|step| measure.add(&Slab::between(step, &level, &level)).unwrap());
+    measure.finish().history
+}
+
+#[test]
+fn the_bounds_hold_at_every_time_and_narrow_as_asked() {
+    for (a, shape) in [0.0, 3.0].into_iter().flat_map(|a| [(a, Shape::Box), (a, Shape::Simplex)]) {
+        for absolute in [1.0, 1e-2, 1e-4, 1e-12] {
+            for (step, [least, most]) in bounds(a, shape, absolute).into_iter().enumerate() {
+                let truth = distance(a, (step + 1) as f64 / 3.0);
+                let context = format!("{least} to {most} for {truth}: {a}, {shape:?}, {absolute}");
+                assert!(least <= truth + 1e-13 && truth - 1e-13 <= most, "{context}");
+                assert!(most - least <= 8.0 * absolute, "{context}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_rule_of_low_degree_alone_would_be_wrong() {
+    let [least, most] = bounds(0.0, Shape::Box, 0.1)[2];
+    let computed = (0.5 * (least * least + most * most)).sqrt();
+    assert!((computed - distance(0.0, 1.0)).abs() > 1e-7, "{least} to {most}");
+}
