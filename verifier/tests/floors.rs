@@ -41,7 +41,8 @@ fn no_module_uses_a_later_one() {
         let own = floor(&name).unwrap_or_else(|| panic!("`{name}` has no place in the order"));
         for path in code.split("crate::").skip(1) {
             let end = if path.starts_with('{') { '}' } else { ':' };
-            let names = path.split([end, ';']).next().unwrap().split(['{', ',']).map(str::trim);
+            let names =
+                path.split([end, ';', ')']).next().unwrap().split(['{', ',']).map(str::trim);
             for used in names.filter(|used| !["", "Case", "Error", "Result"].contains(used)) {
                 assert!(floor(used).is_some_and(|used| used <= own), "`{name}` uses `{used}`");
             }

@@ -37,7 +37,7 @@ fn with_data(
         residual_degrees: [3, 3],
         degrees: [3, 3],
         reaction_shift: 0.0,
-        accuracy: Accuracy::of_reference(1e-9, 1e-9),
+        accuracy: Accuracy { cuts_steps_at_fronts: true, ..Accuracy::of_reference(1e-9, 1e-9) },
         negligible,
         effort: Effort::along_curves(1.0).scaled(effort),
     };
