@@ -63,30 +63,45 @@ impl WithSimd for Product<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let mut column = 0;
-        while column < self.right.ncols() {
-            column += match self.right.ncols() - column {
-                1 => self.columns::<S, 1>(simd, column),
-                2 => self.columns::<S, 2>(simd, column),
-                3 => self.columns::<S, 3>(simd, column),
-                4 | 7 | 8 | 9 => self.columns::<S, 4>(simd, column),
-                5 | 10 => self.columns::<S, 5>(simd, column),
-                _ => self.columns::<S, 6>(simd, column),
-            };
+    fn with_simd<S: Simd>(self, simd: S) {
+        // Fixed sizes let the compiler unroll the commonest elements and rules.
+        match self.right.nrows() {
+            4 => self.all_columns::<S, 4>(simd, 4),
+            9 => self.all_columns::<S, 9>(simd, 9),
+            inner => self.all_columns::<S, MOST_INNER>(simd, inner),
         }
     }
 }
 
 impl Product<'_> {
+    /// `inner` is the number of rows of the right factor, and at most M.
+    #[inline(always)]
+    fn all_columns<S: Simd, const M: usize>(mut self, simd: S, inner: usize) {
+        let mut column = 0;
+        while column < self.right.ncols() {
+            column += match self.right.ncols() - column {
+                1 => self.columns::<S, M, 1>(simd, inner, column),
+                2 => self.columns::<S, M, 2>(simd, inner, column),
+                3 => self.columns::<S, M, 3>(simd, inner, column),
+                4 | 7 | 8 | 9 => self.columns::<S, M, 4>(simd, inner, column),
+                5 | 10 => self.columns::<S, M, 5>(simd, inner, column),
+                _ => self.columns::<S, M, 6>(simd, inner, column),
+            };
+        }
+    }
+
     /// Writes N columns, two vectors of each at a time. The registers hold the sums of six.
     #[inline(always)]
-    fn columns<S: Simd, const N: usize>(&mut self, simd: S, first: usize) -> usize {
+    fn columns<S: Simd, const M: usize, const N: usize>(
+        &mut self,
+        simd: S,
+        inner: usize,
+        first: usize,
+    ) -> usize {
         let left: &[[S::f64s; 2]] = cast_slice(self.left);
         let out: &mut [[S::f64s; 2]] = cast_slice_mut(self.out);
-        let inner = self.right.nrows();
         let blocks = left.len() / inner;
-        let mut weights = [[0.0; N]; MOST_INNER];
+        let mut weights = [[0.0; N]; M];
         for (m, weights) in weights[..inner].iter_mut().enumerate() {
             *weights = std::array::from_fn(|column| self.scale * self.right[(m, first + column)]);
         }
