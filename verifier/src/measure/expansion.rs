@@ -1,25 +1,24 @@
 //! A finite element function and its gradient at any points of its cells.
 //!
-//! On a cell each is a sum of products of Legendre polynomials in the reference coordinates. The
-//! index of a product has the degrees along the axes as its digits, the first axis lowest.
+//! On a cell each is a [series](super::series) in the reference coordinates.
 
 use std::borrow::Borrow;
 use std::sync::Arc;
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::Mat;
 use heatproof_problems::Point;
 use nalgebra::{Matrix3, Vector3};
 
+use super::series::{Series, digits, product};
 use crate::algebra::Scratch;
-use crate::algebra::arrays::{add, vectorised};
+use crate::algebra::arrays::add;
 use crate::algebra::products::view;
-use crate::element::{Part, Space, legendre, write_legendre};
+use crate::element::{Part, Space, legendre};
 use crate::mesh::Shape;
 use crate::quadrature::{Batch, Quadrature, gauss};
 
-/// The products are tabulated at so many points at a time, which stay in the cache.
-const POINTS: usize = 96;
+/// The origin and the linear part of an affine map.
+type Map = (Vector3<f64>, Matrix3<f64>);
 
 pub(super) struct Expansion {
     pub space: Arc<Space>,
@@ -99,74 +98,32 @@ impl Expansion {
                 (position, self.map(quadrature, batch.cells[position], host))
             });
             let maps: Vec<_> = maps.collect();
-            let mut entries = Vec::with_capacity(len / width * maps.len());
+            let (mut entries, mut points) = (Vec::new(), Vec::new());
             for (number, &point) in quadrature.rules[batch.rule].points.iter().enumerate() {
-                entries.extend(maps.iter().map(|(position, (origin, linear))| {
-                    (number * width + position, origin + linear * Vector3::from(point))
-                }));
+                entries.extend(maps.iter().map(|(position, _)| number * width + position));
+                let place =
+                    |(_, (origin, linear)): &(_, Map)| origin + linear * Vector3::from(point);
+                points.extend(maps.iter().map(place).map(Point::from));
             }
-            let own = coefficients(members[0].0);
-            for entries in entries.chunks(POINTS) {
-                let found = self.evaluate(entries, own.borrow());
-                for (values, found) in values.chunks_mut(len).zip(found.chunks(entries.len())) {
-                    entries
-                        .iter()
-                        .zip(found)
-                        .for_each(|((entry, _), &value)| values[*entry] = value);
-                }
+            let found = self.series(coefficients(members[0].0).borrow()).at(&points);
+            for (values, found) in values.chunks_mut(len).zip(found.chunks(entries.len())) {
+                entries.iter().zip(found).for_each(|(&entry, &value)| values[entry] = value);
             }
         }
         values
     }
 
+    fn series<'a>(&self, coefficients: &'a Coefficients) -> Series<'a> {
+        let (order, dimension) = (self.order, self.space.mesh.dimension());
+        Series { order, dimension, coefficients }
+    }
+
     /// The map from the reference coordinates of a rule's cell to those of its host.
-    fn map(
-        &self,
-        quadrature: &Quadrature,
-        cell: usize,
-        host: usize,
-    ) -> (Vector3<f64>, Matrix3<f64>) {
+    fn map(&self, quadrature: &Quadrature, cell: usize, host: usize) -> Map {
         let (inner, outer) = (&quadrature.mesh, &self.space.mesh);
         let inverse = outer.geometry(host).inverse;
         let shift =
             Vector3::from(inner.map(cell, [0.0; 3])) - Vector3::from(outer.map(host, [0.0; 3]));
         (inverse * shift, inverse * inner.geometry(cell).jacobian)
     }
-
-    fn evaluate(&self, entries: &[(usize, Vector3<f64>)], coefficients: &Coefficients) -> Scratch {
-        let (count, products) = (entries.len(), coefficients.nrows());
-        let (mut table, mut factors) =
-            (Scratch::stale(count * products), Scratch::stale(count * self.order));
-        table[..count].fill(1.0);
-        let (mut coordinates, mut known) = (Scratch::stale(count), count);
-        for axis in 0..self.space.mesh.dimension() {
-            coordinates.iter_mut().zip(entries).for_each(|(x, (_, point))| *x = point[axis]);
-            write_legendre(&mut factors, &coordinates);
-            let (lower, higher) = table[..known * self.order].split_at_mut(known);
-            vectorised! {
-                for (block, factor) in higher.chunks_mut(known).zip(factors.chunks(count).skip(1)) {
-                    for (out, lower) in block.chunks_mut(count).zip(lower.chunks(count)) {
-                        out.iter_mut().zip(lower).zip(factor).for_each(|((out, a), b)| *out = a * b);
-                    }
-                }
-            }
-            known *= self.order;
-        }
-        let mut values = Scratch::stale(count * coefficients.ncols());
-        let out = MatMut::from_column_major_slice_mut(&mut values, count, coefficients.ncols());
-        let table = MatRef::from_column_major_slice(&table, count, products);
-        matmul(out, Accum::Replace, table, coefficients, 1.0, Par::Seq);
-        values
-    }
-}
-
-/// The degrees along the axes of a product.
-pub(super) fn digits(index: usize, order: usize) -> [usize; 3] {
-    [index % order, index / order % order, index / (order * order)]
-}
-
-fn product(left: MatRef<'_, f64>, right: MatRef<'_, f64>) -> Mat<f64> {
-    let mut out = Mat::zeros(left.nrows(), right.ncols());
-    matmul(&mut out, Accum::Replace, left, right, 1.0, Par::Seq);
-    out
 }

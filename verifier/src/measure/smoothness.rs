@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use heatproof_problems::{Point, Region};
 
-use super::expansion::{Coefficients, Expansion, digits};
+use super::expansion::{Coefficients, Expansion};
+use super::series::digits;
 use crate::algebra::arrays::{combine, dot, largest};
 use crate::approximation::Trajectory;
 use crate::element::{Space, legendre, legendre_derivative};
