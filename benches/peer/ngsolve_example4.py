@@ -25,9 +25,29 @@ import time
 import numpy as np
 from netgen import meshing
 from ngsolve import (
-    CF, H1, QUAD, BilinearForm, GridFunction, HDiv, IdentityMatrix, Integrate, IntegrationRule,
-    LinearForm, Mesh, Parameter, SetNumThreads, TaskManager, VectorH1,
-    cos, div, dx, grad, pi, sin, x, y,
+    CF,
+    H1,
+    QUAD,
+    BilinearForm,
+    GridFunction,
+    HDiv,
+    IdentityMatrix,
+    Integrate,
+    IntegrationRule,
+    LinearForm,
+    Mesh,
+    Parameter,
+    SetNumThreads,
+    TaskManager,
+    VectorH1,
+    cos,
+    div,
+    dx,
+    grad,
+    pi,
+    sin,
+    x,
+    y,
 )
 
 cells, steps, flux = int(sys.argv[1]), int(sys.argv[2]), sys.argv[3]

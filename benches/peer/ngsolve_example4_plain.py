@@ -13,8 +13,27 @@ import sys
 import time
 
 from ngsolve import (
-    CF, H1, QUAD, BilinearForm, GridFunction, HDiv, IntegrationRule, LinearForm, Parameter,
-    SetNumThreads, TaskManager, VectorH1, Integrate, cos, div, dx, grad, pi, sin, x, y,
+    CF,
+    H1,
+    QUAD,
+    BilinearForm,
+    GridFunction,
+    HDiv,
+    Integrate,
+    IntegrationRule,
+    LinearForm,
+    Parameter,
+    SetNumThreads,
+    TaskManager,
+    VectorH1,
+    cos,
+    div,
+    dx,
+    grad,
+    pi,
+    sin,
+    x,
+    y,
 )
 from ngsolve.meshes import MakeStructured2DMesh
 
