@@ -1,5 +1,6 @@
 //! A formula at the points of a quadrature, with its stage in space done once.
 
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -43,20 +44,25 @@ pub(crate) struct Moment {
 }
 
 impl<'a> Sampled<'a> {
+    /// For a formula that is evaluated at many times.
     pub fn new(
         name: impl ToString,
         formula: &'a dyn Formula,
         quadrature: &Arc<Quadrature>,
     ) -> Result<Self> {
-        let bytes = stage_bytes(formula, quadrature.points_of(&quadrature.batches[0])[0]);
-        let _held = memory::reserve(quadrature.point_count() as f64 * bytes)?;
-        let stages = parallel::map(&quadrature.batches, |batch| {
-            formula.stage_space(&quadrature.points_of(batch))
-        });
+        Self::unstaged(name, formula, quadrature).staged()
+    }
+
+    /// For one that is evaluated at one time, if at all. Its stage in space is not kept.
+    pub fn unstaged(
+        name: impl ToString,
+        formula: &'a dyn Formula,
+        quadrature: &Arc<Quadrature>,
+    ) -> Self {
         let (mesh, times) = (&quadrature.mesh, &quadrature.times);
         let whole = Region { space: mesh.extent(), time: [times[0], times[times.len() - 1]] };
         let may_be_singular = formula.roughness(&whole).singularities > 0;
-        Ok(Self {
+        Self {
             may_be_singular,
             poles: Vec::new(),
             overlay: Overlay::default(),
@@ -64,8 +70,21 @@ impl<'a> Sampled<'a> {
             formula,
             quadrature: quadrature.clone(),
             name: name.to_string(),
-            stages,
-        })
+            stages: Vec::new(),
+        }
+    }
+
+    /// With its stage in space done, and kept.
+    pub fn staged(mut self) -> Result<Self> {
+        let rule = &self.quadrature;
+        let bytes = stage_bytes(self.formula, rule.points_of(&rule.batches[0])[0]);
+        let _held = memory::reserve(rule.point_count() as f64 * bytes)?;
+        self.stages = parallel::map(0..rule.batches.len(), |batch| self.stage(batch));
+        Ok(self)
+    }
+
+    fn stage(&self, batch: usize) -> Stage {
+        self.formula.stage_space(&self.quadrature.points_of(&self.quadrature.batches[batch]))
     }
 
     /// Any time, with the formula's own values. No remainder is proven for sums of those.
@@ -96,7 +115,9 @@ impl<'a> Sampled<'a> {
     }
 
     fn evaluate(&self, values: &mut [f64], batch: usize, timed: &Timed) -> Result<()> {
-        self.formula.combine(&self.stages[batch], &timed.stage, values);
+        let stage =
+            self.stages.get(batch).map_or_else(|| Cow::Owned(self.stage(batch)), Cow::Borrowed);
+        self.formula.combine(&stage, &timed.stage, values);
         if !self.may_be_singular || dot(values, values).is_finite() {
             return Ok(());
         }

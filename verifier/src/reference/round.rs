@@ -78,7 +78,7 @@ pub(super) fn run(
 ) -> Result<(Proof, Diagnosis)> {
     let mesh = plan.layout.mesh()?;
     let boundary = Boundary::new(&mesh, &model.cylinder)?;
-    let data = Data::new(demand(model, plan), &mesh, &boundary, &plan.steps.cuts)?;
+    let data = Data::new(demand(model, plan), &mesh, &boundary, &plan.steps.cuts)?.staged()?;
     let space = Space::lagrange(&mesh, plan.degree);
     let flux_degrees = [plan.flux_order(), plan.time_degree];
     let tuning = Tuning {

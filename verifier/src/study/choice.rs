@@ -11,6 +11,13 @@ pub(super) enum Bound {
     Minorant,
 }
 
+impl Bound {
+    /// Whether it evaluates f on v's mesh.
+    pub fn needs_source(self) -> bool {
+        self != Self::Bracket
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Choice {
     bounds: Vec<Bound>,

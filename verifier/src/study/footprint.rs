@@ -111,16 +111,16 @@ impl Footprint<'_> {
             (2.0 * NUMBER * own.unknowns * self.steps.min(WINDOW) as f64).min(WINDOW_BYTES as f64);
         let bracket = has(Bound::Bracket) * (OF_A_CELL[1] * self.cells + window);
         let streaming = solver + bracket + has(Bound::Majorant) * self.majorant();
-        self.data()
+        self.data(is_solved || bounds.iter().any(|bound| bound.needs_source()))
             + OF_AN_UNKNOWN * own.unknowns
             + levels
             + streaming.max(has(Bound::Minorant) * self.minorant())
     }
 
-    fn data(self) -> f64 {
+    fn data(self, has_source: bool) -> f64 {
         let (model, order) = (self.model, self.options.flux_order.unwrap_or(0).max(self.degree));
         let per_axis = order + 2 + usize::from(model.variable_coefficients()[0]);
-        let fields = [Field::Source, Field::Initial].map(|field| model.field(field));
+        let fields = has_source.then(|| model.field(Field::Source));
         let middle = model.cylinder.region().space.map(|[start, end]| start.midpoint(end));
         let stages: f64 =
             fields.into_iter().chain(self.exact).map(|own| stage_bytes(own, middle)).sum();

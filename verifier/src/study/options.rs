@@ -93,8 +93,8 @@ pub struct Options {
     pub minorant_norm: MinorantNorm,
     /// The upper/lower − 1 that the bracket aims for, at least 1e-9. Default: 0.01.
     pub tolerance: f64,
-    /// The work that the bracket may spend after its first round, in 10⁹ operations.
-    /// Default: 200. A smaller one also subdivides less along curved and moving jumps.
+    /// The work that the bracket's reference may take after its first round, in 10⁹ operations.
+    /// Default: 200. A large v adds to it. A smaller one also subdivides less along curved and moving jumps.
     pub budget: f64,
     /// The slab, counted from 1, whose cell-wise values the result keeps. By default the last.
     pub indicator_slab: Option<usize>,

@@ -290,7 +290,12 @@ impl Run<'_> {
         rayon::scope(|_| {
             let mesh = &self.space.mesh;
             let boundary = Boundary::new(mesh, &self.model.cylinder)?;
-            let data = Data::new(self.demand(), mesh, &boundary, &self.times)?;
+            let mut data = Data::new(self.demand(), mesh, &boundary, &self.times)?;
+            let is_solved =
+                matches!(self.origin, Origin::Own { scheme, .. } if scheme != Scheme::Interpolant);
+            if is_solved || self.choice.all().iter().any(|bound| bound.needs_source()) {
+                data = data.staged()?;
+            }
             // Data that has no bound overflows at any scale.
             work(&data).map_err(|error| match (error, data.audit.caveats.first()) {
                 (Error::Precision(_), Some(cause)) => {

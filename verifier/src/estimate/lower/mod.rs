@@ -85,12 +85,13 @@ pub(crate) fn lower_bounds(
     Ok((best, audit))
 }
 
-/// L²/4Q is concave in ϰ, and its slope tells whether a larger ϰ is worth a solve.
+/// L²/4Q is concave in ϰ, and its slope tells whether a larger ϰ is worth a solve. It gains
+/// twice the share that the bound does.
 fn next_share(whole: &Minorant, friedrichs: f64, share: f64, least_gain: f64) -> Option<f64> {
     let odds = share / (1.0 - share);
     let ratio = friedrichs.powi(2) * whole.rate_squared / (whole.gradient_squared * odds * odds);
     let next = (odds * ratio / (1.0 + odds * ratio)).min(MOST_RISE * share).min(MOST_SHARE);
-    (next > share && (ratio - 1.0) * (next - share) >= least_gain).then_some(next)
+    (next > share && (ratio - 1.0) * (next - share) >= 2.0 * least_gain).then_some(next)
 }
 
 /// What turns the computed L and Q into proven bounds. Its lists run over the steps.

@@ -79,7 +79,7 @@ impl<'a> Data<'a> {
                 &Domain { patches, ..cells },
             )?;
             add(&mut defects, 2.0 * constants.section(face.axis), &norms);
-            fluxes.push((*face, flux));
+            fluxes.push((*face, flux.staged()?));
         }
 
         let mut audit = Audit::default();
@@ -105,6 +105,11 @@ impl<'a> Data<'a> {
             defects,
             audit,
         })
+    }
+
+    /// Ready for f to be evaluated on every step.
+    pub fn staged(self) -> Result<Self> {
+        Ok(Self { source: self.source.staged()?, ..self })
     }
 
     pub fn model(&self) -> &'a Model<'a> {
@@ -145,7 +150,8 @@ fn interior<'a>(
 ) -> Result<(Sampled<'a>, Vec<Leaf<Remainders>>)> {
     let demand = integrand.demand;
     let (quadrature, mut leaves) = Quadrature::fitted(cells, &integrand, demand.least_points())?;
-    let mut source = Sampled::new(Field::Source, demand.model.field(Field::Source), &quadrature)?;
+    let mut source =
+        Sampled::unstaged(Field::Source, demand.model.field(Field::Source), &quadrature);
     source.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     for (entry, field) in [(1, Field::Diffusion), (3, Field::Reaction)] {
         source.audit.caveats.extend(quadrature.require_bounded(&mut leaves, entry, field));
@@ -163,7 +169,7 @@ fn datum<'a>(integrand: Datum<'a>, domain: &Domain) -> Result<(Sampled<'a>, Vec<
     let least =
         [demand.degrees[0] + 1, if field == Field::Initial { 1 } else { demand.degrees[1] + 1 }];
     let (quadrature, mut leaves) = Quadrature::fitted(domain, &integrand, least)?;
-    let mut sampled = Sampled::new(field, demand.model.field(field), &quadrature)?;
+    let mut sampled = Sampled::unstaged(field, demand.model.field(field), &quadrature);
     sampled.require_square_integrable(&mut leaves, &[(0, 0..1)])?;
     Ok((sampled, defects::norms(&quadrature, &leaves)))
 }
