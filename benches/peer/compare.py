@@ -285,7 +285,7 @@ parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS, help="the parts to run")
 parser.add_argument(
     "--scale", type=positive(float), default=1,
-    help="multiplies the cells per side and the steps, except in the part `paper`",
+    help="multiplies the cells per side and the steps, except in `paper` and `rough`",
 )
 parser.add_argument(
     "--best-of", type=positive(int), default=5, metavar="N",
