@@ -11,13 +11,13 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::Options;
-use crate::Result;
 use crate::element::Space;
 use crate::estimate::Rounding;
 use crate::measure::{Measure, Measured, Precision, Smoothness};
 use crate::model::{Boundary, Model};
 use crate::quadrature::Audit;
 use crate::reference::{Budget, Layout, Report, Rounds};
+use crate::{Error, Result};
 
 /// M(w) may take this share of what the tolerance allows on each side, and the measure's rules
 /// may take these shares of it: for w's degree, and for A and λ.
@@ -154,8 +154,11 @@ impl<'a> Bracketing<'a> {
             if !self.refine(report)? && !is_first {
                 break;
             }
-            let mut measure = self.measure()?;
-            replay(&mut measure)?;
+            let measure = match self.measure().and_then(|mut own| replay(&mut own).map(|()| own)) {
+                // The bracket so far stands.
+                Err(Error::Memory { .. }) => break,
+                outcome => outcome?,
+            };
             let new = self.enclose(measure.finish(), height);
             best = if new.rank() < best.rank() { new } else { best };
         }

@@ -5,8 +5,8 @@
 
 use heatproof_problems::{Field, Formula};
 
-use super::Options;
 use super::choice::{Bound, Choice};
+use super::{Options, Record};
 use crate::element::Element;
 use crate::estimate::{Flux, array_bytes, span_count};
 use crate::measure::{WINDOW, WINDOW_BYTES};
@@ -18,6 +18,8 @@ use crate::{Error, Result, memory};
 const NUMBER: f64 = size_of::<f64>() as f64;
 /// The bytes for each cell: of the mesh and the data's rules, and of the bracket's.
 const OF_A_CELL: [f64; 2] = [300.0, 60.0];
+/// The bytes for each step: its record, and a copy of that to print.
+const OF_A_STEP: f64 = 2.0 * size_of::<Record>() as f64;
 /// The bytes for each unknown of a space: its numbering, its working vectors and its place in a factor.
 const OF_AN_UNKNOWN: f64 = 100.0;
 /// A factorisation holds so many times the square of the unknowns on a plane through the mesh.
@@ -27,7 +29,7 @@ const OF_A_PLANE: f64 = 15.0;
 const OF_A_HALVING: f64 = 8.0;
 
 /// Since the estimate is low, a size is advised only if it takes at most this share of the memory.
-const ADVISED: f64 = 0.6;
+const ADVISED: f64 = 0.4;
 /// The first two digits of such a size.
 const ROUND: [usize; 8] = [80, 60, 50, 40, 30, 20, 15, 10];
 
@@ -113,6 +115,7 @@ impl Footprint<'_> {
         let streaming = solver + bracket + has(Bound::Majorant) * self.majorant();
         self.data(is_solved || bounds.iter().any(|bound| bound.needs_source()))
             + OF_AN_UNKNOWN * own.unknowns
+            + OF_A_STEP * self.steps as f64
             + levels
             + streaming.max(has(Bound::Minorant) * self.minorant())
     }

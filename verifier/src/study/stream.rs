@@ -58,7 +58,7 @@ impl Stream<'_> {
     pub fn run(mut self, started: Instant, observer: &mut dyn Observer) -> Result<Streamed> {
         let (space, times, steps) = (self.space, self.times, self.times.len() - 1);
         let audit = self.upper.as_ref().map(UpperBound::audit).unwrap_or_default();
-        let mut out = Streamed { audit, ..Streamed::default() };
+        let mut out = Streamed { audit, history: Vec::with_capacity(steps), ..Streamed::default() };
         out.timings.setup = started.elapsed().as_secs_f64();
         let mut start = self.levels.first()?;
         let mut end = timed(&mut out.timings.solve, || self.levels.next(0, &start))?;

@@ -83,7 +83,7 @@ impl Findings {
             notes.push("the error is zero to rounding, so no index has a meaning".into());
         } else if bracket.is_some_and(|bracket| !bracket.tolerance_met) {
             let tolerance = options.tolerance;
-            notes.push(format!("the bracket stopped short of the tolerance {tolerance}: its budget ended, or refining w no longer helped; it is wider, and still true"));
+            notes.push(format!("the bracket stopped short of the tolerance {tolerance}: its budget or the memory ran out, or refining w no longer helped; it is wider, and still true"));
         }
         Ok(Verification {
             case: case.into(),

@@ -16,7 +16,7 @@ fn a_run_that_cannot_fit_is_refused_with_its_estimate_and_what_to_reduce() {
         printed.says("not enough memory").says("GB is needed").says("fewer cells, such as");
         assert_eq!(printed.out, "");
     }
-    capped(4000, 2, "converge cube --cells 28").says("not enough memory");
+    capped(4000, 2, "converge cube --cells 28").says("not enough memory").says("fewer levels");
 }
 
 #[test]
@@ -45,4 +45,17 @@ fn many_steps_are_refused_only_where_they_are_kept() {
     let run = "verify example-1 --cells 50000 --steps 1500 --scheme interpolant --bounds";
     capped(500, 2, &format!("{run} minorant")).says("or fewer steps");
     capped(500, 0, &format!("{run} none"));
+}
+
+#[test]
+fn a_long_history_counts() {
+    capped(400, 2, "verify example-1 --cells 2 --steps 1000000 --bounds none").says("fewer steps");
+}
+
+#[test]
+fn a_study_does_not_pass_for_lack_of_the_run_that_would_refute_it() {
+    let study = "converge cube --refine time --cells 20 --steps 1 --levels 2 \
+        --scheme backward-euler --bounds none --expect-order 0.5";
+    capped(400, 2, study).says("not enough memory");
+    capped(2000, 1, study).says("space");
 }

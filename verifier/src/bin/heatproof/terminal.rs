@@ -1,13 +1,22 @@
 //! The only code that prints. It survives a closed pipe, and lets no control character through.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 
 use crate::Result;
 
 /// Prints lines on standard output.
 pub fn print(text: &str) -> Result<()> {
-    let mut out = io::stdout().lock();
-    match writeln!(out, "{}", harmless(text.trim_end())).and_then(|()| out.flush()) {
+    print_line(|out| out.write_all(text.trim_end().as_bytes()))
+}
+
+/// Prints one object on standard output, without holding its text.
+pub fn print_json(object: &impl serde::Serialize) -> Result<()> {
+    print_line(|out| Ok(serde_json::to_writer_pretty(out, object)?))
+}
+
+fn print_line(write: impl FnOnce(&mut Output) -> io::Result<()>) -> Result<()> {
+    let mut out = Output(BufWriter::new(io::stdout().lock()));
+    match write(&mut out).and_then(|()| writeln!(out)).and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
             Err(format!("standard output cannot be written: {cause}").into())
         }
@@ -15,9 +24,18 @@ pub fn print(text: &str) -> Result<()> {
     }
 }
 
-/// Prints one object on standard output.
-pub fn print_json(object: &impl serde::Serialize) -> Result<()> {
-    print(&serde_json::to_string_pretty(object)?)
+/// Standard output, made harmless. Each write must hold whole characters.
+struct Output(BufWriter<StdoutLock<'static>>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write_all(harmless(&String::from_utf8_lossy(bytes)).as_bytes())?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 /// Prints lines on standard error.

@@ -66,7 +66,7 @@ impl Refinement {
         // The finest goes first, so that a study past a limit is refused at once, and its reference serves all.
         let (mut levels, mut reference) = (Vec::new(), Reference::new(case, options));
         for method in methods.iter().rev() {
-            let verification = reference.verify_observed(method, observer)?;
+            let verification = reference.verify_observed(method, observer).map_err(of_a_level)?;
             let setting = &verification.setting;
             levels.push(Resolution {
                 cell_size: cell_size(cylinder.volume(), setting.cells, dimension, setting.shape),
@@ -88,8 +88,8 @@ impl Refinement {
             .map(|fixed| reference.verify_observed(&halved(methods[count - 1], fixed), observer));
         let control = match control {
             // The orders alone must then tell whether one error hides the other.
-            Some(Err(Error::TooLarge { .. } | Error::Memory { .. })) => None,
-            control => control.transpose()?,
+            Some(Err(Error::TooLarge { .. })) => None,
+            control => control.transpose().map_err(of_a_level)?,
         };
         Ok(Runs { refined: self.refine, levels, control, in_element_space })
     }
@@ -109,6 +109,14 @@ impl Refinement {
             ..Discretisation::new(self.cells.unwrap_or(cells), self.steps.unwrap_or(steps))
         }
     }
+}
+
+/// The advice of a refusal is for one run, and not for the coarsest level that the user sets.
+fn of_a_level(mut error: Error) -> Error {
+    if let Error::Memory { advice, .. } = &mut error {
+        *advice = format!("use fewer levels, or in the study's finest run {advice}");
+    }
+    error
 }
 
 fn halved(method: Discretisation, refine: Refine) -> Discretisation {

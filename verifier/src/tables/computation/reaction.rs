@@ -4,10 +4,10 @@ use super::run::{Example, Run, SIZE, case, optimal};
 use super::{Sheet, Sheets, each, group};
 use crate::estimate::Mu;
 use crate::model::Model;
-use crate::problems::{Field, Point};
 use crate::study::Options;
 use crate::tables::{Axis, Curve, Plot};
 use crate::{Case, Result};
+use heatproof_problems::{Field, Point};
 
 const FLUXES: [(&str, usize); 2] = [("linear", 0), ("quadratic", 1)];
 const NOTES: [&str; 2] = [
