@@ -43,10 +43,10 @@ mod solve;
 mod study;
 pub mod tables;
 
-pub use approximation::{Level, Scheme, Solution};
+pub use approximation::{Level, Scheme, Solution, Source};
 pub use error::{Error, Result};
 pub use estimate::{Flux, MajorantTerms, MinorantNorm, Mu, Reconstruction};
-pub use exchange::{ReadOptions, VtuSeries, check_writable, write_whole};
+pub use exchange::{ReadOptions, Series, Times, VtuSeries, check_writable, write_whole};
 pub use forms::ErrorTerms;
 pub use heatproof_problems::{self as problems, Case, CaseError};
 pub use mesh::{Mesh, Shape};
@@ -56,8 +56,8 @@ pub use study::{
 };
 pub use study::{
     Discretisation, Indicators, Indices, Observer, Options, Phase, Record, Reference, Setting,
-    Terms, Timings, Verification, certify, certify_observed, certify_problem, mark, solve, verify,
-    verify_observed,
+    Terms, Timings, Verification, certify, certify_observed, certify_problem, certify_series, mark,
+    solve, verify, verify_observed,
 };
 
 #[cfg(doctest)]

@@ -1,10 +1,12 @@
 //! An approximation v held whole: its nodal values at each time level.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use heatproof_problems::Point;
 
-use crate::element::{Part, Slab, Space};
+use super::{Source, Stored};
+use crate::element::{Mosaic, Part, Space};
 use crate::mesh::Mesh;
 use crate::{Error, Result, limits};
 
@@ -14,27 +16,7 @@ pub struct Solution {
     pub(crate) space: Arc<Space>,
     pub(crate) times: Vec<f64>,
     pub(crate) levels: Vec<Vec<f64>>,
-    pub(crate) moves: Moves,
-}
-
-/// The largest distances by which reading a file moved a point and a time.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Moves {
-    points: f64,
-    times: f64,
-}
-
-impl Moves {
-    /// A note for each kind that moved.
-    pub fn notes(self) -> impl Iterator<Item = String> {
-        let kinds = [("points", self.points), ("times", self.times)];
-        kinds.into_iter().filter(|&(_, distance)| distance > 0.0).map(|(kind, distance)| {
-            format!(
-                "the file's {kind} were moved by up to {distance:.2e} to undo their rounding, and \
-                 the figures are for the moved {kind}"
-            )
-        })
-    }
+    pub(crate) source: Option<Source>,
 }
 
 impl Solution {
@@ -44,7 +26,7 @@ impl Solution {
     /// Unless there are two or more rising times, each with a finite value for every vertex.
     pub fn new(mesh: Mesh, times: Vec<f64>, levels: Vec<Vec<f64>>) -> Result<Self> {
         let space = Space::lagrange(&Arc::new(mesh), 1);
-        Self { space, times, levels, moves: Moves::default() }.checked()
+        Self { space, times, levels, source: None }.checked()
     }
 
     /// The answer of degree 1 to a steady problem, with the value `values[i]` at vertex i. It has
@@ -80,7 +62,7 @@ impl Solution {
     pub fn truncated(&self, steps: usize) -> Result<Self> {
         let kept = steps.saturating_add(1).min(self.times.len());
         let (times, levels) = (self.times[..kept].to_vec(), self.levels[..kept].to_vec());
-        Self { space: self.space.clone(), times, levels, moves: self.moves }.checked()
+        Self { space: self.space.clone(), times, levels, source: self.source.clone() }.checked()
     }
 
     /// The mesh.
@@ -107,13 +89,9 @@ impl Solution {
         })
     }
 
-    /// Records the largest distances by which its file's points and times were moved.
-    pub(crate) fn moved_by(self, points: f64, times: f64) -> Self {
-        Self { moves: Moves { points, times }, ..self }
-    }
-
-    pub(crate) fn slab(&self, step: usize) -> Slab {
-        Slab::between(step, &self.levels[step], &self.levels[step + 1])
+    /// What it was read from, if it was.
+    pub fn source(&self) -> Option<&Source> {
+        self.source.as_ref()
     }
 
     pub(crate) fn checked(self) -> Result<Self> {
@@ -147,6 +125,28 @@ impl Solution {
             }
         }
         Ok(self)
+    }
+}
+
+impl Stored for Solution {
+    fn times(&self) -> &[f64] {
+        &self.times
+    }
+
+    fn level(&self, level: usize) -> Result<Cow<'_, [f64]>> {
+        Ok(Cow::Borrowed(&self.levels[level]))
+    }
+
+    fn mosaic(&self, _: usize) -> Result<Arc<Mosaic>> {
+        Ok(self.finest())
+    }
+
+    fn finest(&self) -> Arc<Mosaic> {
+        Mosaic::single(&self.space)
+    }
+
+    fn source(&self) -> Option<&Source> {
+        self.source.as_ref()
     }
 }
 

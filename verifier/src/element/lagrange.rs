@@ -21,7 +21,7 @@ impl Element {
 }
 
 /// The multi-indices of the nodes, the first running fastest. A simplex has one degree only.
-pub(super) fn lattice(
+pub(crate) fn lattice(
     reference: ReferenceCell,
     degrees: [usize; 3],
 ) -> impl Iterator<Item = [usize; 3]> {

@@ -6,7 +6,9 @@
 
 mod lagrange;
 mod legendre;
+mod mosaic;
 mod raviart_thomas;
+mod restriction;
 mod slab;
 mod space;
 #[cfg(test)]
@@ -16,7 +18,10 @@ use heatproof_problems::Point;
 use nalgebra::DMatrix;
 
 use crate::mesh::{Geometry, ReferenceCell};
+pub(crate) use lagrange::lattice;
 pub(crate) use legendre::{legendre, legendre_derivative, write_legendre};
+pub(crate) use mosaic::{Mosaic, Tile};
+pub(crate) use restriction::Restriction;
 pub(crate) use slab::Slab;
 pub(crate) use space::Space;
 

@@ -12,6 +12,7 @@ const OF_POINTS: f64 = 4.0 * f64::EPSILON;
 /// An error within so many times the allowance is noise.
 const NOISE: f64 = 256.0;
 
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Rounding {
     /// The size of u, which counts where v is far smaller.
     least_height: f64,
@@ -23,12 +24,22 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
-    pub fn new(model: &Model, space: &Space) -> Self {
+    /// For a function of some spaces that together cover the domain.
+    pub fn new<'s>(model: &Model, spaces: impl IntoIterator<Item = &'s Space>) -> Self {
         let (constants, [diffusion, reaction]) =
             (&model.constants, model.constants.largest_coefficients);
-        let [steepness, mean_steepness] = [space.mesh.finest_scale(), space.mesh.mean_scale()]
-            .map(|scale| space.element.degree.pow(2) as f64 / scale);
-        let rounding_at_end = OF_VALUES * space.mesh.volume().sqrt();
+        let (mut volume, mut steepness, mut squares) = (0.0, 0.0_f64, 0.0);
+        for Space { mesh, element, .. } in spaces {
+            let [most, mean] = [mesh.finest_scale(), mesh.mean_scale()]
+                .map(|scale| element.degree.pow(2) as f64 / scale);
+            (volume, steepness, squares) = (
+                volume + mesh.volume(),
+                steepness.max(most),
+                squares + mesh.volume() * mean * mean,
+            );
+        }
+        let (mean_steepness, rounding_at_end) =
+            ((squares / volume).sqrt(), OF_VALUES * volume.sqrt());
         // Data is evaluated at rounded points, which shows on a small box far from the origin.
         let lengths = model
             .cylinder
@@ -53,6 +64,16 @@ impl Rounding {
                 * (diffusion * steepness + constants.speed + constants.transfer)
                 * steepness
                 / model.constants.least_rate().sqrt(),
+        }
+    }
+
+    /// An allowance that covers both.
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            least_height: self.least_height.max(other.least_height),
+            rounding_rate: self.rounding_rate.max(other.rounding_rate),
+            rounding_at_end: self.rounding_at_end.max(other.rounding_at_end),
+            source_rate: self.source_rate.max(other.source_rate),
         }
     }
 

@@ -6,22 +6,22 @@
 use std::sync::Arc;
 
 use super::Smoothness;
-use super::degrees::{Choice, Remainder};
+use super::continuation::Continuation;
 use super::expansion::Coefficients;
-use super::pieces::{Pieces, Span};
-use crate::element::{Slab, Space, legendre};
+use super::pieces::Span;
+use super::rules::{Rules, Task};
+use super::tally::Tally;
+use crate::approximation::{Epoch, Passage};
+use crate::element::{Slab, legendre};
+use crate::estimate::Rounding;
 use crate::forms::{ErrorTerms, Excess, Norm};
-use crate::mesh::{Overlay, Patch, Shape, Surface};
-use crate::model::{Demand, Model};
+use crate::model::Model;
 use crate::quadrature::{Audit, Effort, restriction, times};
-use crate::{Error, Result, parallel};
+use crate::{Result, parallel};
 
 /// So many slabs of v share one evaluation of w, unless they would take more than so many bytes.
 pub(crate) const WINDOW: usize = 16;
 pub(crate) const WINDOW_BYTES: usize = 1 << 28;
-
-/// The share of a boundary part that rounding may leave without a piece.
-const MOST_UNCOVERED: f64 = 1e-8;
 
 /// What the rules aim for. Whatever they reach, the bounds pay for it.
 #[derive(Clone, Copy)]
@@ -30,115 +30,151 @@ pub(crate) struct Precision {
     pub expected: f64,
     /// What w's distance from the rules' degrees may add to each side, in space and in time each.
     pub absolute: f64,
+    /// What its continuations over warped cells may add.
+    pub gap: f64,
     /// The share of the norm that the coefficients may add.
     pub relative: f64,
     pub effort: Effort,
 }
 
 pub(crate) struct Measure<'a> {
+    model: &'a Model<'a>,
     smoothness: Arc<Smoothness>,
     norm: Norm,
-    /// Those of the cells, and of the boundary parts with a σ̃.
-    pieces: Vec<Pieces<'a>>,
-    sides: Vec<Pieces<'a>>,
-    remainder: Remainder,
-    /// The share of a cell that rounding has left uncovered.
-    misfit: f64,
-    /// The squared norm of w's modes in time that were left out, and what a unit of time may add.
-    dropped_squared: f64,
-    droppable: f64,
-    /// The ends of v's steps, and those of both.
+    precision: Precision,
+    /// The ends of all of v's steps.
+    all_times: &'a [f64],
+    /// The present epoch's rules, the ends of its steps, and those of its spans.
+    rules: Rules<'a>,
     times: &'a [f64],
     merged: Vec<f64>,
-    waiting: Vec<Slab>,
-    /// The spans that are done, and their sums.
+    waiting: Vec<Vec<Slab>>,
+    /// Its spans that are done.
     done: usize,
-    terms: ErrorTerms,
-    excess: Excess,
-    history: Vec<[f64; 2]>,
+    tally: Tally,
+    measured: Measured,
 }
 
-/// Bounds of \[w − v\] up to the end of each step of v.
+#[derive(Default)]
 pub(crate) struct Measured {
+    /// Bounds of \[w − v\] up to the end of each step of v.
     pub history: Vec<[f64; 2]>,
+    /// About what the continuations of w add to each side of the last.
+    pub gap: f64,
+    /// ‖w − v‖ at the end, as computed.
+    pub l2_distance: f64,
     /// The rounding in the values of w was that of nodal values of this size.
     pub height: f64,
-    /// The factor by which that of v's values was magnified.
+    /// That of v's values, and the factor by which it was magnified.
+    pub rounding: Rounding,
     pub magnification: f64,
     pub audit: Audit,
 }
 
 impl<'a> Measure<'a> {
-    /// For a v of `space`, whose steps end at `times`. w must last as long.
+    /// For a v whose steps end at `times`. w must last as long.
     pub fn new(
         model: &'a Model<'a>,
         norm: Norm,
         smoothness: Arc<Smoothness>,
-        (space, times): (&Arc<Space>, &'a [f64]),
+        times: &'a [f64],
         precision: Precision,
-    ) -> Result<Self> {
-        let w = &smoothness.w;
-        let mut merged = [times, &w.times[..=w.step_before(times[times.len() - 1])]].concat();
-        merged.sort_by(f64::total_cmp);
-        merged.dedup();
-        let Overlay { layers, misfit } = Overlay::new(&space.mesh, &w.space.mesh);
-        let choice = Choice::new(model, precision, space.mesh.volume());
-        let (mut pieces, mut remainder) = (Vec::new(), Remainder::default());
-        for layer in layers.into_iter().map(Arc::new) {
-            for (degree, cells) in choice.groups(&smoothness, &layer, space, &mut remainder) {
-                let degrees = [degree, w.time_degree()];
-                let demand =
-                    Demand::of_weights(model, degrees, precision.relative, precision.effort);
-                let patches: Vec<Patch> =
-                    cells.into_iter().map(|cell| layer.mesh.whole(cell)).collect();
-                pieces.push(Pieces::new(
-                    demand,
-                    (&layer, &patches),
-                    None,
-                    &smoothness.placement.zones,
-                    (space, &merged),
-                )?);
-            }
-        }
-        let sides = sides(model, &smoothness, (space, &merged), precision)?;
-        let (waiting, done, terms, excess, history) = Default::default();
-        let droppable = precision.absolute.powi(2) / times[times.len() - 1];
-        Ok(Self {
+    ) -> Self {
+        let measured =
+            Measured { height: smoothness.height(), magnification: 1.0, ..Measured::default() };
+        let (rules, merged, waiting, done, tally) = Default::default();
+        Self {
+            model,
             smoothness,
             norm,
-            pieces,
-            sides,
-            remainder,
-            misfit,
-            dropped_squared: 0.0,
-            droppable,
-            times,
+            precision,
+            all_times: times,
+            rules,
+            times: &[],
             merged,
             waiting,
             done,
-            terms,
-            excess,
-            history,
-        })
+            tally,
+            measured,
+        }
     }
 
-    /// Takes in the next slab of v.
-    pub fn add(&mut self, slab: &Slab) -> Result<()> {
-        self.waiting.push(slab.clone());
-        let bytes = self.waiting.len() * slab.modes.len() * size_of_val(&slab.modes[0][..]);
-        if self.waiting.len() == WINDOW || bytes > WINDOW_BYTES || slab.step + 2 == self.times.len()
-        {
+    /// Gets ready for the slabs of the next epoch.
+    pub fn enter(&mut self, epoch: &Epoch) -> Result<()> {
+        (self.times, self.done, self.rules) = (epoch.times(self.all_times), 0, Rules::default());
+        let within = self.times[0]..self.times[self.times.len() - 1];
+        self.merged = self
+            .smoothness
+            .w
+            .times
+            .iter()
+            .filter(|end| within.contains(end))
+            .chain(self.times)
+            .copied()
+            .collect();
+        self.merged.sort_by(f64::total_cmp);
+        self.merged.dedup();
+        // Each epoch's remainder is taken over all of w's time.
+        let share = epoch.steps.len() as f64 / (self.all_times.len() - 1) as f64;
+        let precision = Precision {
+            absolute: self.precision.absolute * share.sqrt(),
+            gap: self.precision.gap * share.sqrt(),
+            ..self.precision
+        };
+        let task = Task {
+            model: self.model,
+            norm: self.norm,
+            smoothness: &self.smoothness,
+            continuation: Continuation::new(&self.smoothness, [within.start, within.end]),
+            precision,
+            times: &self.merged,
+        };
+        self.rules = Rules::new(&task, &epoch.mosaic)?;
+        self.tally.remainder = self.tally.remainder.plus(1.0, self.rules.remainder);
+        self.tally.misfit = self.tally.misfit.max(self.rules.misfit);
+        let Measured { rounding, magnification, audit, .. } = &mut self.measured;
+        *rounding = rounding.max(Rounding::new(self.model, self.rules.spaces(&epoch.mosaic)));
+        for pieces in self.rules.cells.iter().chain(&self.rules.sides) {
+            *magnification = magnification.max(pieces.magnification());
+            audit.merge(&pieces.audit);
+        }
+        Ok(())
+    }
+
+    /// Takes in the next step of v.
+    pub fn add(&mut self, Passage { slabs, gaps }: &Passage) -> Result<()> {
+        let slabs = self.rules.slabs(slabs);
+        if let Some(gaps) = gaps {
+            self.allow_for(gaps, self.times[slabs[0].step + 1] - self.times[slabs[0].step]);
+        }
+        let bytes: usize =
+            slabs.iter().flat_map(|slab| &slab.modes).map(|mode| size_of_val(&mode[..])).sum();
+        let is_last = slabs[0].step + 2 == self.times.len();
+        self.waiting.push(slabs);
+        if self.waiting.len() == WINDOW || self.waiting.len() * bytes > WINDOW_BYTES || is_last {
             self.catch_up()?;
         }
         Ok(())
     }
 
+    /// Takes in the gaps of a surrogate at the ends of a step. A squared norm is convex, so between
+    /// them it is at most their linear interpolant.
+    fn allow_for(&mut self, gaps: &[[f64; 3]; 2], duration: f64) {
+        let [value, slope, at_end] = self.smoothness.largest_weights();
+        let weights = [value, slope, self.norm.weights()[0] * self.rules.transfer];
+        let integrands = gaps
+            .iter()
+            .flat_map(|gap| gap.iter().zip(weights).map(|(&square, weight)| times(weight, square)));
+        self.tally.surrogate[0] += 0.5 * duration * integrands.sum::<f64>();
+        self.tally.surrogate[1] = self.tally.surrogate[1].max(times(at_end, gaps[1][0]));
+    }
+
     pub fn finish(self) -> Measured {
-        let mut audit = Audit::default();
-        self.pieces.iter().chain(&self.sides).for_each(|pieces| audit.merge(&pieces.audit));
-        let magnification =
-            self.pieces.iter().chain(&self.sides).map(Pieces::magnification).fold(1.0, f64::max);
-        Measured { history: self.history, height: self.smoothness.height(), magnification, audit }
+        let [whole, astride] =
+            [self.tally.terms, self.tally.astride].map(|terms| self.norm.of(&terms));
+        let gap = self.tally.remainder.gap_squared.sqrt();
+        let gap = gap * ((astride + 0.5 * gap) / whole).min(1.0);
+        Measured { gap, l2_distance: self.tally.terms.l2_squared.sqrt(), ..self.measured }
     }
 
     /// Measures the slabs that are waiting.
@@ -147,7 +183,7 @@ impl<'a> Measure<'a> {
         let mut spans = Vec::new();
         for slab in &waiting {
             let ends = self.merged[self.done..].iter().skip(1);
-            let count = ends.take_while(|&&end| end <= self.times[slab.step + 1]).count();
+            let count = ends.take_while(|&&end| end <= self.times[slab[0].step + 1]).count();
             spans.extend((self.done..self.done + count).map(|step| self.span(step, slab)));
             self.done += count;
         }
@@ -157,12 +193,12 @@ impl<'a> Measure<'a> {
         runs.iter_mut().try_for_each(|(step, run)| self.measure(&w.slabs[*step], run))
     }
 
-    fn span<'v>(&self, step: usize, v: &'v Slab) -> Span<'v> {
+    fn span<'v>(&self, step: usize, v: &'v [Slab]) -> Span<'v> {
         let (w, ends) = (&self.smoothness.w, [self.merged[step], self.merged[step + 1]]);
         let within = |times: &[f64]| ends.map(|end| (end - times[0]) / (times[1] - times[0]));
         let (in_v, in_w) =
-            (within(&self.times[v.step..]), within(&w.times[w.step_before(ends[1])..]));
-        let counts = [w.time_degree() + 1, v.modes.len()];
+            (within(&self.times[v[0].step..]), within(&w.times[w.step_before(ends[1])..]));
+        let counts = [w.time_degree() + 1, v[0].modes.len()];
         Span {
             step,
             v,
@@ -175,7 +211,8 @@ impl<'a> Measure<'a> {
     /// Leaves out those of w's highest modes on a span that hardly count, from bounds of the norms of
     /// the modes of its slab. Returns a bound of their squared norm.
     fn shorten(&self, span: &mut Span, norms: &[f64]) -> f64 {
-        let mut dropped = 0.0;
+        let (mut dropped, droppable) =
+            (0.0, self.precision.absolute.powi(2) / self.all_times[self.all_times.len() - 1]);
         while span.of_w.ncols() > span.of_v.ncols() {
             let last = span.of_w.ncols() - 1;
             let terms = span
@@ -185,7 +222,7 @@ impl<'a> Measure<'a> {
                 .zip(norms)
                 .map(|(weight, norm)| times(weight.abs(), *norm));
             let more = dropped + terms.sum::<f64>().powi(2);
-            if more > self.droppable {
+            if more > droppable {
                 break;
             }
             (dropped, span.of_w) = (more, span.of_w.columns(0, last).into_owned());
@@ -201,81 +238,30 @@ impl<'a> Measure<'a> {
                 expansion.coefficients(cell, &w.modes)
             });
         // The norms by which modes are left out are those over the cells, so the sides come first.
-        let mut all =
-            parallel::try_map(&self.sides, |pieces| pieces.measure((expansion, &cells), spans))?;
+        let mut all = parallel::try_map(&self.rules.sides, |pieces| {
+            pieces.measure((expansion, &cells), spans)
+        })?;
         let norms = self.smoothness.mode_norms(&cells);
         let dropped: Vec<f64> = spans.iter_mut().map(|span| self.shorten(span, &norms)).collect();
-        all.extend(parallel::try_map(&self.pieces, |pieces| {
+        all.extend(parallel::try_map(&self.rules.cells, |pieces| {
             pieces.measure((expansion, &cells), spans)
         })?);
         for (n, span) in spans.iter().enumerate() {
-            let own = all.iter().fold(ErrorTerms::default(), |sum, each| sum.plus(&each[n].0));
-            self.terms = self.terms.followed_by(&own);
-            self.dropped_squared += dropped[n];
-            self.excess = self
-                .excess
-                .followed_by(all.iter().fold(Excess::default(), |sum, each| sum.plus(each[n].1)));
-            if self.merged[span.step + 1] == self.times[span.v.step + 1] {
-                self.history.push(self.bounds()?);
+            let (mut terms, mut astride, mut excess) =
+                <(ErrorTerms, ErrorTerms, Excess)>::default();
+            for (pieces, each) in self.rules.sides.iter().chain(&self.rules.cells).zip(&all) {
+                (terms, excess) = (terms.plus(&each[n].0), excess.plus(each[n].1));
+                astride = if pieces.is_astride { astride.plus(&each[n].0) } else { astride };
+            }
+            let tally = &mut self.tally;
+            (tally.terms, tally.astride) =
+                (tally.terms.followed_by(&terms), tally.astride.followed_by(&astride));
+            tally.excess = tally.excess.followed_by(excess);
+            tally.dropped_squared += dropped[n];
+            if self.merged[span.step + 1] == self.times[span.v[0].step + 1] {
+                self.measured.history.push(tally.bounds(self.norm)?);
             }
         }
         Ok(())
     }
-
-    fn bounds(&self) -> Result<[f64; 2]> {
-        let (computed, [gradient, reaction]) = (self.norm.of(&self.terms), self.norm.weights());
-        let excess =
-            gradient * self.excess.gradient + reaction * self.excess.reaction + self.excess.end;
-        let Remainder { distance_squared, aliasing_squared } = self.remainder;
-        let projected = ((computed + distance_squared.sqrt()).powi(2) + excess).sqrt();
-        let doubt = excess + 2.0 * aliasing_squared.sqrt() * projected + 4.0 * distance_squared;
-        let [least, most] =
-            [-doubt, doubt].map(|doubt| (computed * computed + doubt).max(0.0).sqrt());
-        let margin = self.dropped_squared.sqrt() + self.misfit * most;
-
-        if !doubt.is_finite() {
-            return Err(Error::Precision("the bracket overflows"));
-        }
-        Ok([(least - margin).max(0.0), most + margin])
-    }
-}
-
-/// The pieces of each boundary part with a σ̃. They are few, so their rules have w's full degree.
-fn sides<'a>(
-    model: &'a Model<'a>,
-    smoothness: &Smoothness,
-    (space, times): (&Arc<Space>, &[f64]),
-    precision: Precision,
-) -> Result<Vec<Pieces<'a>>> {
-    let (w, mut facets) = (&smoothness.w, None);
-    let on_facet = |own: &Space| {
-        own.element.degree
-            * if own.mesh.shape() == Shape::Box { own.mesh.dimension().max(2) - 1 } else { 1 }
-    };
-    let degrees = [on_facet(&w.space).max(on_facet(space)), w.time_degree()];
-    let demand = Demand::of_weights(model, degrees, precision.relative, precision.effort);
-    let robin = model
-        .cylinder
-        .natural_parts()
-        .filter_map(|(part, own)| Some((part, own.effective_transfer?)));
-    let pieces = robin.map(|(part, transfer)| {
-        let surface = Surface::new(&w.space.mesh, smoothness.placement.parts[part].clone());
-        let (layer, patches) = surface
-            .overlay(&space.mesh, facets.get_or_insert_with(|| space.mesh.boundary_facets()));
-        let covered: f64 = patches.iter().map(|&patch| layer.mesh.measure(patch)).sum();
-        let whole: f64 = surface.facets.iter().map(|&facet| w.space.mesh.measure(facet)).sum();
-        if patches.is_empty() || (covered / whole - 1.0).abs() > MOST_UNCOVERED {
-            return Err(Error::Precision(
-                "rounding keeps the solution's boundary apart from the case's",
-            ));
-        }
-        Pieces::new(
-            demand,
-            (&Arc::new(layer), &patches),
-            Some(model.field(transfer)),
-            &[],
-            (space, times),
-        )
-    });
-    pieces.collect()
 }

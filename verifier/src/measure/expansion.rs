@@ -14,11 +14,24 @@ use crate::algebra::Scratch;
 use crate::algebra::arrays::add;
 use crate::algebra::products::view;
 use crate::element::{Part, Space, legendre};
-use crate::mesh::Shape;
+use crate::mesh::{Mesh, Multilinear, Shape};
 use crate::quadrature::{Batch, Quadrature, gauss};
 
-/// The origin and the linear part of an affine map.
-type Map = (Vector3<f64>, Matrix3<f64>);
+/// From the reference coordinates of a piece to those of its host.
+enum Map {
+    /// Its origin and its linear part.
+    Affine(Vector3<f64>, Matrix3<f64>),
+    Warped(Box<Multilinear>),
+}
+
+impl Map {
+    fn at(&self, point: Point) -> Point {
+        match self {
+            Self::Affine(origin, linear) => (origin + linear * Vector3::from(point)).into(),
+            Self::Warped(map) => map.at(point),
+        }
+    }
+}
 
 pub(super) struct Expansion {
     pub space: Arc<Space>,
@@ -94,16 +107,13 @@ impl Expansion {
             batch.cells.iter().map(|&cell| host(cell)).zip(0..).collect();
         members.sort_unstable();
         for members in members.chunk_by(|a, b| a.0 == b.0) {
-            let maps = members.iter().map(|&(host, position)| {
-                (position, self.map(quadrature, batch.cells[position], host))
-            });
-            let maps: Vec<_> = maps.collect();
+            let cells = members.iter().map(|&(_, position)| batch.cells[position]);
+            let maps: Vec<Map> =
+                cells.map(|cell| self.map(&quadrature.mesh, cell, members[0].0)).collect();
             let (mut entries, mut points) = (Vec::new(), Vec::new());
             for (number, &point) in quadrature.rules[batch.rule].points.iter().enumerate() {
-                entries.extend(maps.iter().map(|(position, _)| number * width + position));
-                let place =
-                    |(_, (origin, linear)): &(_, Map)| origin + linear * Vector3::from(point);
-                points.extend(maps.iter().map(place).map(Point::from));
+                entries.extend(members.iter().map(|(_, position)| number * width + position));
+                points.extend(maps.iter().map(|map| map.at(point)));
             }
             let found = self.series(coefficients(members[0].0).borrow()).at(&points);
             for (values, found) in values.chunks_mut(len).zip(found.chunks(entries.len())) {
@@ -113,17 +123,32 @@ impl Expansion {
         values
     }
 
-    fn series<'a>(&self, coefficients: &'a Coefficients) -> Series<'a> {
-        let (order, dimension) = (self.order, self.space.mesh.dimension());
-        Series { order, dimension, coefficients }
+    /// Each column of a cell's coefficients at some points of space, which may lie beyond the cell.
+    pub fn at(&self, cell: usize, coefficients: &Coefficients, points: &[Point]) -> Scratch {
+        self.series(coefficients)
+            .at(&Vec::from_iter(points.iter().map(|&point| self.space.mesh.local(cell, point))))
     }
 
-    /// The map from the reference coordinates of a rule's cell to those of its host.
-    fn map(&self, quadrature: &Quadrature, cell: usize, host: usize) -> Map {
-        let (inner, outer) = (&quadrature.mesh, &self.space.mesh);
+    fn series<'a>(&self, coefficients: &'a Coefficients) -> Series<'a> {
+        let (order, dimension) = (self.order, self.space.mesh.dimension());
+        Series {
+            order,
+            dimension,
+            is_total: self.space.mesh.shape() == Shape::Simplex,
+            coefficients,
+        }
+    }
+
+    fn map(&self, inner: &Mesh, cell: usize, host: usize) -> Map {
+        let outer = &self.space.mesh;
+        if !inner.is_affine() {
+            let corners =
+                inner.points_of(inner.whole(cell)).map(|corner| outer.local(host, corner));
+            return Map::Warped(Box::new(Multilinear::new(corners)));
+        }
         let inverse = outer.geometry(host).inverse;
         let shift =
             Vector3::from(inner.map(cell, [0.0; 3])) - Vector3::from(outer.map(host, [0.0; 3]));
-        (inverse * shift, inverse * inner.geometry(cell).jacobian)
+        Map::Affine(inverse * shift, inverse * inner.geometry(cell).jacobian)
     }
 }

@@ -26,7 +26,21 @@ pub(super) struct Pieces<'a> {
     /// Whether any leaf has a distance of each weight.
     has_excess: [bool; 3],
     pub audit: Audit,
+    /// Whether they take continuations of w.
+    pub is_astride: bool,
+    /// The number of v's space that they lie in.
+    number: usize,
     v: Evaluation,
+}
+
+/// Some cells or facets of a layer, over some spans.
+pub(super) struct Place<'a> {
+    pub layer: &'a Arc<Layer>,
+    pub patches: &'a [Patch],
+    /// Those of the layer's cells.
+    pub zones: &'a [Zone],
+    pub times: &'a [f64],
+    pub is_astride: bool,
 }
 
 enum Weights<'a> {
@@ -46,7 +60,8 @@ enum Evaluation {
 pub(super) struct Span<'a> {
     /// Its number among all of them.
     pub step: usize,
-    pub v: &'a Slab,
+    /// v on each of its spaces.
+    pub v: &'a [Slab],
     /// Column m has the weights of v's modes, and of w's, in mode m of the span. w's highest may be left out.
     pub of_v: DMatrix<f64>,
     pub of_w: DMatrix<f64>,
@@ -58,19 +73,14 @@ pub(super) struct Span<'a> {
 type Sums = (ErrorTerms, [Vec<Scratch>; 3]);
 
 impl<'a> Pieces<'a> {
-    /// On some cells of a layer, or with a `transfer` on some of its facets. The rule is one for the
-    /// degrees of `demand`, and `zones` are those of w's cells.
+    /// On cells, or with a `transfer` on facets. The rule is one for the degrees of `demand`.
     pub fn new(
         demand: Demand<'a>,
-        (layer, patches): (&Arc<Layer>, &[Patch]),
+        Place { layer, patches, zones, times, is_astride }: Place,
         transfer: Option<Piecewise<'a>>,
-        zones: &[Zone],
-        (space, times): (&Arc<Space>, &[f64]),
+        (number, space): (usize, &Arc<Space>),
     ) -> Result<Self> {
-        let hosts = layer.hosts.iter().filter(|_| !zones.is_empty());
-        let zones: Vec<Zone> =
-            hosts.map(|&[_, host]| zones.get(host as usize).copied().unwrap_or(0)).collect();
-        let domain = demand.domain(&layer.mesh, &zones, patches, times);
+        let domain = demand.domain(&layer.mesh, zones, patches, times);
         let WeightedRule { quadrature, leaves, audit } =
             WeightedRule::new(demand, transfer.clone(), &domain)?;
         let v = if Arc::ptr_eq(&layer.mesh, &space.mesh) {
@@ -83,7 +93,17 @@ impl<'a> Pieces<'a> {
             transfer => Weights::Facets(coefficient_on(transfer, 0.0, &quadrature)?),
         };
         let has_excess = [0, 1, 2].map(|n| leaves.iter().any(|leaf| leaf.proven[n] > 0.0));
-        Ok(Self { layer: layer.clone(), quadrature, weights, leaves, has_excess, audit, v })
+        Ok(Self {
+            layer: layer.clone(),
+            quadrature,
+            weights,
+            leaves,
+            has_excess,
+            audit,
+            is_astride,
+            number,
+            v,
+        })
     }
 
     /// How many times its evaluation may magnify the rounding of v's nodal values.
@@ -139,7 +159,7 @@ impl<'a> Pieces<'a> {
             Evaluation::Whole(basis) => {
                 let local = basis.local(index);
                 let each = spans.iter().map(|span| {
-                    let modes = local.gather_all(&span.v.modes);
+                    let modes = local.gather_all(&span.v[self.number].modes);
                     self.sums(index, span, &w, |out, part, weights| {
                         local.add_values(out, -1.0, part, &Scratch::sum(weights, &modes))
                     })
@@ -147,7 +167,8 @@ impl<'a> Pieces<'a> {
                 each.collect()
             }
             Evaluation::Cut(expansion) => {
-                let modes: Vec<&Vec<f64>> = spans.iter().flat_map(|span| &span.v.modes).collect();
+                let modes: Vec<&Vec<f64>> =
+                    spans.iter().flat_map(|span| &span.v[self.number].modes).collect();
                 let coefficients = |cell| expansion.coefficients(cell, &modes);
                 let v = expansion.values(
                     rule,
@@ -157,7 +178,7 @@ impl<'a> Pieces<'a> {
                 );
                 let v: Vec<&[f64]> = v.chunks(rule.1.weights.len()).collect();
                 let each = spans.iter().enumerate().map(|(n, span)| {
-                    let first = |part: Part| part.index() * modes.len() + n * span.v.modes.len();
+                    let first = |part: Part| part.index() * modes.len() + n * span.of_v.nrows();
                     self.sums(index, span, &w, |out, part, weights| {
                         add_all(out, -1.0, weights, &v[first(part)..])
                     })

@@ -19,6 +19,8 @@ pub(super) struct Series<'a> {
     /// The polynomials along each axis.
     pub order: usize,
     pub dimension: usize,
+    /// Whether the total degree is below the order too, as on a simplex.
+    pub is_total: bool,
     /// A row for each product, and a column for each sum.
     pub coefficients: &'a Mat<f64>,
 }
@@ -38,10 +40,26 @@ impl Series<'_> {
     }
 
     fn write_by_points(&self, mut out: MatMut<'_, f64>, points: &[Point]) {
+        let is_present = |&row: &usize| {
+            !self.is_total || digits(row, self.order).iter().sum::<usize>() < self.order
+        };
+        let rows: Vec<usize> = (0..self.coefficients.nrows()).filter(is_present).collect();
+        let present = self.is_total.then(|| {
+            Mat::from_fn(rows.len(), self.coefficients.ncols(), |i, j| {
+                self.coefficients[(rows[i], j)]
+            })
+        });
         for (number, points) in points.chunks(POINTS).enumerate() {
-            let table = self.table(points, 0..self.dimension);
-            let out = out.rb_mut().subrows_mut(number * POINTS, points.len());
-            write(out, view(&table, points.len()), self.coefficients.as_ref());
+            let (mut table, count) = (self.table(points, 0..self.dimension), points.len());
+            for (to, &from) in rows.iter().enumerate().filter(|(to, from)| to != *from) {
+                table.copy_within(from * count..(from + 1) * count, to * count);
+            }
+            let out = out.rb_mut().subrows_mut(number * POINTS, count);
+            write(
+                out,
+                view(&table[..rows.len() * count], count),
+                present.as_ref().unwrap_or(self.coefficients).as_ref(),
+            );
         }
     }
 
@@ -141,7 +159,8 @@ mod tests {
         for (dimension, axis) in [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)] {
             let rows = 4_usize.pow(dimension as u32);
             let coefficients = Mat::from_fn(rows, 3, |i, j| ((3 * i + j) as f64).sin());
-            let series = Series { order: 4, dimension, coefficients: &coefficients };
+            let series =
+                Series { order: 4, dimension, is_total: false, coefficients: &coefficients };
             for run in [1, 7] {
                 let number = |n: usize, i: usize| if i == axis { n } else { n / run } * (i + 2);
                 let place =

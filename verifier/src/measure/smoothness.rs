@@ -11,8 +11,9 @@ use super::expansion::{Coefficients, Expansion};
 use super::series::digits;
 use crate::algebra::arrays::{combine, dot, largest};
 use crate::approximation::Trajectory;
-use crate::element::{Space, legendre, legendre_derivative};
+use crate::element::{Mosaic, legendre, legendre_derivative};
 use crate::forms::Norm;
+use crate::mesh::{BoxTree, Warp};
 use crate::model::{Model, Placement};
 use crate::parallel;
 use crate::quadrature::{nodal_norm, times};
@@ -32,6 +33,16 @@ struct Cell {
     weights: Vec<f64>,
 }
 
+/// What some pieces span, in the reference coordinates of their host.
+pub(super) struct Reach {
+    /// For each axis of a piece, bounds of the components of the lines that cross it along that axis.
+    pub edges: Vec<Point>,
+    pub warp: Warp,
+    /// How far they leave the host, and into which cells.
+    pub overhang: f64,
+    pub strays: Vec<usize>,
+}
+
 impl Smoothness {
     pub fn new(model: &Model, norm: Norm, w: &Arc<Trajectory>, placement: &Arc<Placement>) -> Self {
         let (expansion, mesh) = (Expansion::new(&w.space), &w.space.mesh);
@@ -47,18 +58,65 @@ impl Smoothness {
         Self { w: w.clone(), placement: placement.clone(), expansion, cells }
     }
 
-    /// For each degree from 0 on, the squared norm for each unit of volume of w's distance E from
-    /// that degree, on pieces of a cell. `edges` bounds, in the cell's reference coordinates, the
-    /// lines that cross a piece along each of its axes. The last entry is 0.
-    pub(super) fn distances_squared(&self, cell: usize, edges: &[Point]) -> Vec<f64> {
-        let (Cell { sizes, weights }, order) = (&self.cells[cell], self.expansion.order);
-        let mut squares = vec![0.0; edges.len() * (order - 1) + 1];
-        for (sizes, weight) in sizes.iter().zip(weights) {
+    pub(super) fn weights(&self, cell: usize) -> &[f64] {
+        &self.cells[cell].weights
+    }
+
+    /// The most that the norm weighs the square of a value with anywhere, of a slope, and of a value at the end.
+    pub(super) fn largest_weights(&self) -> [f64; 3] {
+        let last = self.w.space.mesh.dimension() + 1;
+        [0, 1, last]
+            .map(|part| self.cells.iter().map(|cell| cell.weights[part]).fold(0.0, f64::max))
+    }
+
+    /// w at some points of Ω and a time.
+    pub fn at(&self, points: &[Point], time: f64) -> Vec<f64> {
+        let (w, mesh, step) = (&self.w, &self.w.space.mesh, self.w.step_before(time));
+        let level = w.slabs[step].at((time - w.times[step]) / (w.times[step + 1] - w.times[step]));
+        let tree = BoxTree::new((0..mesh.cell_count()).map(|cell| mesh.cell_bounds(cell)));
+        let mut members = vec![Vec::new(); mesh.cell_count()];
+        points
+            .iter()
+            .enumerate()
+            .for_each(|(number, &point)| members[mesh.locate(&tree, point)].push(number));
+        let mut values = vec![0.0; points.len()];
+        for (cell, members) in members.iter().enumerate().filter(|own| !own.1.is_empty()) {
+            let own = Vec::from_iter(members.iter().map(|&number| points[number]));
+            let found =
+                self.expansion.at(cell, &self.expansion.coefficients(cell, &[&level]), &own);
+            members.iter().zip(found.iter()).for_each(|(&number, &value)| values[number] = value);
+        }
+        values
+    }
+
+    /// For each degree from 0 on, the squared norm for each unit of volume of the distance E of
+    /// δw from that degree, on pieces of a cell. δ is their density. The last entry is 0.
+    pub(super) fn distances_squared(&self, cell: usize, reach: &Reach) -> Vec<f64> {
+        let (sizes, order, dimension) =
+            (&self.cells[cell].sizes, self.expansion.order, reach.edges.len());
+        let of_density = if reach.warp == Warp::NONE { 0 } else { 2 };
+        let mut squares = vec![0.0; dimension * (order - 1) + of_density + 1];
+        for (part, sizes) in sizes.iter().enumerate() {
+            let weight = reach
+                .strays
+                .iter()
+                .chain([&cell])
+                .map(|&own| self.weights(own)[part])
+                .fold(0.0, f64::max);
             let (bounds, mut distances) =
-                (derivative_bounds(sizes, order), vec![0.0; squares.len()]);
-            for edge in edges {
+                (derivative_bounds(sizes, order, reach.overhang), vec![0.0; squares.len()]);
+            for (edge, [slope, bend]) in reach.edges.iter().zip(reach.warp.slopes) {
                 let (mut least, mut factor) = (f64::INFINITY, 2.0);
-                let taylor = along(&bounds, order, *edge, squares.len());
+                let own = along(&bounds, order, *edge, squares.len());
+                let product = |k: usize| {
+                    own[..=k]
+                        .iter()
+                        .rev()
+                        .zip([reach.warp.ratio, slope, bend])
+                        .map(|(a, b)| a * b)
+                        .sum()
+                };
+                let taylor: Vec<f64> = (0..own.len()).map(product).collect();
                 for (distance, coefficient) in distances.iter_mut().zip(&taylor[1..]) {
                     factor /= 4.0;
                     least = least.min(factor * coefficient);
@@ -66,20 +124,17 @@ impl Smoothness {
                 }
             }
             let missed = squares.iter_mut().zip(distances);
-            missed.for_each(|(square, distance)| *square += times(*weight, distance * distance));
+            missed.for_each(|(square, distance)| *square += times(weight, distance * distance));
         }
         squares
     }
 
-    /// About the least distance from w that a function of `space` can have. It only steers.
-    pub fn best_approximation(&self, space: &Space) -> f64 {
-        let (mesh, order, degree) =
-            (&self.w.space.mesh, self.expansion.order, space.element.degree);
+    /// About the least distance from w that a function of `mosaic` can have. It only steers.
+    pub fn best_approximation(&self, mosaic: &Mosaic) -> f64 {
+        let (mesh, order, degree) = (&self.w.space.mesh, self.expansion.order, mosaic.degree());
         let gains = derivative_norms_squared(order, degree);
         let factorial: usize = (1..=degree).product();
-        let mean_cell = space.mesh.volume()
-            / (space.mesh.cell_count() as f64 * space.mesh.reference_cell().volume());
-        let stretch = (mean_cell / mesh.volume()).powf((mesh.dimension() as f64).recip());
+        let stretch = (mosaic.mean_box() / mesh.volume()).powf((mesh.dimension() as f64).recip());
         let extent = mesh.extent();
         let on = |(cell, Cell { sizes, weights }): (usize, &Cell)| {
             let bounds = mesh.cell_bounds(cell);
@@ -140,8 +195,8 @@ fn sizes(expansion: &Expansion, w: &Trajectory, cell: usize) -> Vec<Vec<f64>> {
     squares
 }
 
-/// For each multi-index α, a bound of |∂^α F|/α! on the unit cube, from the sizes of F's coefficients.
-fn derivative_bounds(sizes: &[f64], order: usize) -> Vec<f64> {
+/// For each multi-index α, a bound of |∂^α F|/α! on the unit cube widened by `overhang`, from the sizes of F's coefficients.
+fn derivative_bounds(sizes: &[f64], order: usize, overhang: f64) -> Vec<f64> {
     let (mut bounds, mut stride) = (sizes.to_vec(), 1);
     while stride < sizes.len() {
         let mut next = vec![0.0; sizes.len()];
@@ -150,7 +205,12 @@ fn derivative_bounds(sizes: &[f64], order: usize) -> Vec<f64> {
             let n = index / stride % order;
             let mut term = size * ((2 * n + 1) as f64).sqrt();
             for k in 0..=n {
-                next[index - (n - k) * stride] += term;
+                // Those at 1 + `overhang` follow by the binomial theorem.
+                let mut shifted = term;
+                for j in (0..=k).rev().take(if overhang > 0.0 { order } else { 1 }) {
+                    next[index - (n - j) * stride] += shifted;
+                    shifted *= overhang * j as f64 / (k - j + 1) as f64;
+                }
                 term *= ((n - k) * (n + k + 1)) as f64 / ((k + 1) * (k + 1)) as f64;
             }
         }

@@ -51,7 +51,7 @@ impl Polytope {
         sides.all(|side| side.depths(&other.corners).iter().all(|&depth| depth >= 0.0))
     }
 
-    fn jacobian(&self) -> Matrix3<f64> {
+    pub fn jacobian(&self) -> Matrix3<f64> {
         self.reference.jacobian(&self.corners, &[0, 1, 2, 3, 4, 5, 6, 7])
     }
 
@@ -82,7 +82,7 @@ impl HalfSpace {
     }
 
     /// How far inside the corners of a cell are.
-    fn depths(&self, corners: &[Point]) -> Vec<f64> {
+    pub fn depths(&self, corners: &[Point]) -> Vec<f64> {
         let depth = |&x: &Point| self.normal.dot(&(self.origin - Vector3::from(x)));
         let mut depths: Vec<f64> = corners.iter().map(depth).collect();
         let extent =
@@ -102,9 +102,14 @@ pub(super) fn clipped(a: Polytope, b: Polytope) -> Vec<Polytope> {
         return vec![inner];
     }
     let reference = ReferenceCell { shape: Shape::Simplex, ..inner.reference };
-    let simplices = within(inner.simplices(), outer.half_spaces());
-    let pieces = simplices.into_iter().map(|corners| Polytope { reference, corners });
-    pieces.filter(|piece| piece.volume().is_normal()).collect()
+    let solid = |simplices: Vec<Vec<Point>>| {
+        let pieces = simplices.into_iter().map(|corners| Polytope { reference, corners });
+        Vec::from_iter(pieces.filter(|piece| piece.volume().is_normal()))
+    };
+    let sure = solid(within(inner.clone().simplices(), outer.half_spaces()));
+    let fewer =
+        (sure.len() > reference.dimension).then(|| solid(inner.cones_within(outer.half_spaces())));
+    fewer.filter(|own| own.len() < sure.len() && inner.is_same_part(own, &sure)).unwrap_or(sure)
 }
 
 /// What some simplices of any dimension have in all of `sides`.

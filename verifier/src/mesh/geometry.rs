@@ -6,7 +6,7 @@ use heatproof_problems::Point;
 use nalgebra::{Matrix3, Vector3};
 use rustc_hash::FxHashMap;
 
-use super::{Entity, ReferenceCell, Shape};
+use super::{Entity, Multilinear, ReferenceCell, Shape};
 
 /// Congruent cells differ by rounding alone: by at most these shares of the largest coordinate and
 /// of the thinnest cell.
@@ -109,4 +109,17 @@ pub(super) fn classify(
         })
         .collect();
     (geometries, classes)
+}
+
+/// The same for warped cells, of which each has a class of its own.
+pub(super) fn at_centres(
+    reference: ReferenceCell,
+    vertices: &[Point],
+    cells: &[u32],
+) -> (Vec<Geometry>, Vec<u32>) {
+    let of = |cell: &[u32]| {
+        let map = Multilinear::new(cell.iter().map(|&vertex| vertices[vertex as usize]));
+        Geometry::new(reference, map.jacobian([0.5; 3]))
+    };
+    cells.chunks(reference.vertex_count()).map(of).zip(0..).unzip()
 }

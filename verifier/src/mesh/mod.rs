@@ -1,17 +1,25 @@
-//! Conforming meshes of one affine cell shape, in 1D, 2D and 3D.
+//! Meshes of one cell shape, in 1D, 2D and 3D.
+//!
+//! Those that users make or see conform, and are affine. Those on which a function is only
+//! evaluated may have hanging nodes or [warped](warp) cells, or be a heap of unconnected pieces.
 
 mod bisection;
 mod clipping;
+mod common;
+mod cones;
 mod faces;
 mod geometry;
+mod newton;
 mod overlay;
 mod reference_cell;
 mod refinement;
 mod search;
+mod shards;
 mod structured;
 mod subdivision;
 mod surface;
 mod validation;
+mod warp;
 
 use std::sync::OnceLock;
 
@@ -22,20 +30,25 @@ use rustc_hash::FxHashMap;
 pub(crate) use bisection::{Bounds, Cluster, around, bisect, diameter, enclose};
 pub(crate) use faces::slack;
 pub(crate) use geometry::Geometry;
+pub(crate) use newton::preimage;
 pub(crate) use overlay::{Layer, Overlay};
 pub use reference_cell::Shape;
 pub(crate) use reference_cell::{Entity, ReferenceCell};
 pub(crate) use search::BoxTree;
+pub(crate) use shards::{Ranges, Shard, Shards};
 pub(crate) use structured::divide;
-pub(crate) use surface::Surface;
-pub(crate) use validation::place;
+pub(crate) use surface::{Contact, Surface};
+pub(crate) use validation::{Tiling, Touch, drop_unused, place};
+pub(crate) use warp::{CUBE, Form, Multilinear, Warp};
 
 /// Vertices, and cells of one affine shape that meet in whole faces.
 #[derive(Debug)]
 pub struct Mesh {
     reference: ReferenceCell,
+    form: Form,
     vertices: Vec<Point>,
     cells: Vec<u32>,
+    /// Of a warped cell, that at its centre.
     geometries: Vec<Geometry>,
     classes: Vec<u32>,
     clusters: OnceLock<(Vec<u32>, Cluster)>,
@@ -55,8 +68,31 @@ impl Mesh {
         vertices: Vec<Point>,
         cells: Vec<u32>,
     ) -> Self {
-        let (geometries, classes) = geometry::classify(reference, &vertices, &cells);
-        Self { reference, vertices, cells, geometries, classes, clusters: OnceLock::new() }
+        Self::of_form(reference, Form::Affine, vertices, cells)
+    }
+
+    /// The same for cells of any form.
+    pub(crate) fn of_form(
+        reference: ReferenceCell,
+        form: Form,
+        vertices: Vec<Point>,
+        cells: Vec<u32>,
+    ) -> Self {
+        let (geometries, classes) = match form {
+            Form::Affine => geometry::classify(reference, &vertices, &cells),
+            _ => geometry::at_centres(reference, &vertices, &cells),
+        };
+        Self { reference, form, vertices, cells, geometries, classes, clusters: OnceLock::new() }
+    }
+
+    /// Cells that share no vertices, from the corners of one after another.
+    pub(crate) fn heap(reference: ReferenceCell, form: Form, corners: Vec<Point>) -> Self {
+        let cells = (0..corners.len() as u32).collect();
+        Self::of_form(reference, form, corners, cells)
+    }
+
+    pub(crate) fn form(&self) -> Form {
+        self.form
     }
 
     /// The number of space dimensions.
@@ -93,7 +129,7 @@ impl Mesh {
     /// # Panics
     /// If there is no such cell.
     pub fn cell_volume(&self, cell: usize) -> f64 {
-        self.geometry(cell).scale * self.reference.volume()
+        self.measure(self.whole(cell))
     }
 
     pub(crate) fn volume(&self) -> f64 {
@@ -137,6 +173,9 @@ impl Mesh {
     /// Where a point of the reference cell lies in `cell`. It goes by the cell's own vertices,
     /// since those of a class agree only to rounding.
     pub(crate) fn map(&self, cell: usize, local: Point) -> Point {
+        if !self.is_affine() {
+            return self.multilinear(self.whole(cell)).at(local);
+        }
         let (corners, reference) = (self.corners(cell), self.reference);
         let origin = self.vertices[corners[0] as usize];
         let mut offset = [0.0; 3];
@@ -148,13 +187,26 @@ impl Mesh {
     }
 
     pub(crate) fn measure(&self, patch: Patch) -> f64 {
-        self.geometry(patch.cell).measure(self.reference, patch.entity)
+        match self.form {
+            Form::Affine => self.geometry(patch.cell).measure(self.reference, patch.entity),
+            _ => self.multilinear(patch).measure(),
+        }
     }
 
-    /// The outward unit normal of a facet. One that lies across an axis has that axis exactly.
+    /// The outward unit normal at the centre of a facet. One that lies across an axis has that axis exactly.
     pub(crate) fn normal(&self, facet: Patch) -> Point {
         let reference = Vector3::from(self.reference.area_normal(facet.entity));
-        let normal = self.geometry(facet.cell).inverse.tr_mul(&reference).normalize();
+        let inverse = match self.form {
+            Form::Affine => self.geometry(facet.cell).inverse,
+            _ => {
+                let centre = self.reference.embed(facet.entity, [0.5; 3]);
+                self.multilinear(self.whole(facet.cell))
+                    .jacobian(centre)
+                    .try_inverse()
+                    .unwrap_or_default()
+            }
+        };
+        let normal = inverse.tr_mul(&reference).normalize();
         let (axis, bounds) = (normal.iamax(), self.bounds(facet));
         if bounds[axis][0] == bounds[axis][1] {
             return std::array::from_fn(|i| if i == axis { normal[i].signum() } else { 0.0 });

@@ -5,11 +5,13 @@ use std::sync::Arc;
 use heatproof_problems::Point;
 
 use super::clipping::{Polytope, clipped};
-use super::{Bounds, BoxTree, Mesh, ReferenceCell, Shape};
+use super::{Bounds, BoxTree, Form, Mesh, ReferenceCell, Shape, Shard};
 use crate::parallel;
 
 /// So many cells make a task for a thread.
 const TASK: usize = 1024;
+/// The share of a cell by which a mesher's arithmetic may leave a vertex off its grid line.
+const NOISE: f64 = 1e-13;
 
 /// Some pieces, as cells of a mesh.
 pub(crate) struct Layer {
@@ -18,6 +20,8 @@ pub(crate) struct Layer {
     pub cells: Vec<usize>,
     /// For each of the mesh's cells, the cells of the first mesh and of the second that hold it.
     pub hosts: Vec<[u32; 2]>,
+    /// One for each of the mesh's cells if they are warped, and so may leave their second hosts.
+    pub shards: Vec<Shard>,
 }
 
 pub(crate) struct Overlay {
@@ -33,13 +37,14 @@ enum Cover {
 }
 
 impl Overlay {
+    /// Of two affine meshes.
     pub fn new(first: &Arc<Mesh>, second: &Mesh) -> Self {
         let tree = BoxTree::new((0..second.cell_count()).map(|cell| second.cell_bounds(cell)));
         let cells: Vec<usize> = (0..first.cell_count()).collect();
         let covers = parallel::map(cells.chunks(TASK), |cells| {
             Vec::from_iter(cells.iter().map(|&cell| cover(first, cell, second, &tree)))
         });
-        let mut whole = Layer { mesh: first.clone(), cells: Vec::new(), hosts: Vec::new() };
+        let mut whole = Layer::new(first.clone(), Vec::new());
         let (mut pieces, mut misfit) = (Vec::new(), 0.0_f64);
         for (cover, cell) in covers.into_iter().flatten().zip(0..) {
             let mut host = u32::MAX;
@@ -65,60 +70,72 @@ impl Overlay {
 }
 
 impl Layer {
+    /// Of all cells that have hosts.
+    pub(super) fn new(mesh: Arc<Mesh>, hosts: Vec<[u32; 2]>) -> Self {
+        Self { mesh, cells: (0..hosts.len()).collect(), hosts, shards: Vec::new() }
+    }
+
     /// The pieces of one shape.
     fn of(reference: ReferenceCell, pieces: &[(Polytope, [u32; 2])]) -> Self {
         let own = || pieces.iter().filter(|(piece, _)| piece.reference == reference);
-        let vertices: Vec<Point> = own().flat_map(|(piece, _)| piece.corners.clone()).collect();
-        let corners = (0..vertices.len() as u32).collect();
-        let hosts: Vec<[u32; 2]> = own().map(|(_, hosts)| *hosts).collect();
-        let mesh = Arc::new(Mesh::from_parts(reference, vertices, corners));
-        Self { mesh, cells: (0..hosts.len()).collect(), hosts }
+        let corners = own().flat_map(|(piece, _)| piece.corners.clone()).collect();
+        Self::new(
+            Arc::new(Mesh::heap(reference, Form::Affine, corners)),
+            own().map(|(_, hosts)| *hosts).collect(),
+        )
     }
 }
 
 fn cover(first: &Mesh, cell: usize, second: &Mesh, tree: &BoxTree) -> Cover {
-    let (bounds, dimension) = (first.cell_bounds(cell), first.dimension());
-    let mut others: Vec<(usize, Bounds)> = Vec::new();
-    tree.visit(&bounds, &mut |other| {
-        let theirs = second.cell_bounds(other);
-        let common: Bounds = std::array::from_fn(|i| {
-            [bounds[i][0].max(theirs[i][0]), bounds[i][1].min(theirs[i][1])]
-        });
-        if common[..dimension].iter().all(|[start, end]| start < end) {
-            others.push((other, common));
-        }
-    });
-    let mut pieces = Vec::new();
-    for (other, common) in others {
-        let is_upright = second.is_upright(other);
-        if is_upright && common == bounds {
+    let (mut others, mut pieces) = (Vec::new(), Vec::new());
+    tree.visit(&first.cell_bounds(cell), &mut |other| others.push(other));
+    for other in others {
+        let Some(own) = common_part((first, cell), (second, other)) else {
             return Cover::Whole(other as u32);
-        }
-        let own = if is_upright && first.is_upright(cell) {
-            vec![Polytope::upright(common, dimension)]
-        } else {
-            let [inner, outer] = [Polytope::of(first, cell), Polytope::of(second, other)];
-            if outer.holds(&inner) {
-                return Cover::Whole(other as u32);
-            }
-            clipped(inner, outer)
         };
         pieces.extend(own.into_iter().map(|piece| (piece, other as u32)));
     }
     Cover::Cut(pieces)
 }
 
-impl Mesh {
-    /// Whether a cell fills the least box around it.
-    pub(crate) fn is_upright(&self, cell: usize) -> bool {
-        let (bounds, dimension) = (self.cell_bounds(cell), self.dimension());
-        let is_corner =
-            |vertex: usize| (0..3).all(|i| bounds[i].contains(&self.vertices[vertex][i]));
-        let edges = self.geometry(cell).jacobian.iter().filter(|&&entry| entry != 0.0).count();
-        (self.shape() == Shape::Box || dimension == 1)
-            && edges == 3
-            && self.cell(cell).all(is_corner)
+/// The pieces that two affine cells have in common, or `None` if that is all of the first.
+pub(super) fn common_part(
+    (first, cell): (&Mesh, usize),
+    (second, other): (&Mesh, usize),
+) -> Option<Vec<Polytope>> {
+    let (ours, theirs, dimension) =
+        (first.cell_bounds(cell), second.cell_bounds(other), first.dimension());
+    let common: Bounds =
+        std::array::from_fn(|i| [ours[i][0].max(theirs[i][0]), ours[i][1].min(theirs[i][1])]);
+    let width = |[start, end]: [f64; 2]| end - start;
+    if (0..dimension).any(|i| width(common[i]) <= noise(ours[i]).min(noise(theirs[i]))) {
+        return Some(Vec::new());
     }
+    let is_whole = (0..dimension).all(|i| width(ours[i]) - width(common[i]) <= noise(ours[i]));
+    if second.is_upright(other) && (is_whole || first.is_upright(cell)) {
+        return (!is_whole).then(|| vec![Polytope::upright(common, dimension)]);
+    }
+    let [inner, outer] = [Polytope::of(first, cell), Polytope::of(second, other)];
+    (!outer.holds(&inner)).then(|| clipped(inner, outer))
+}
+
+impl Mesh {
+    /// Whether a cell fills the least box around it, but for the noise of a mesher's arithmetic.
+    pub(crate) fn is_upright(&self, cell: usize) -> bool {
+        let (bounds, jacobian) = (self.cell_bounds(cell), self.geometry(cell).jacobian);
+        let is_corner = |x: Point| {
+            (0..3).all(|i| bounds[i].iter().any(|end| (x[i] - end).abs() <= noise(bounds[i])))
+        };
+        let edges = (0..9).filter(|&n| jacobian[n].abs() > noise(bounds[n % 3])).count();
+        (self.shape() == Shape::Box || self.dimension() == 1)
+            && edges == 3
+            && self.points_of(self.whole(cell)).all(is_corner)
+    }
+}
+
+/// The distance that counts as none along a side of a cell.
+fn noise([start, end]: [f64; 2]) -> f64 {
+    NOISE * (end - start)
 }
 
 #[cfg(test)]
@@ -149,7 +166,7 @@ mod tests {
             for (side, mesh) in meshes.iter().enumerate() {
                 let mut rest =
                     Vec::from_iter((0..mesh.cell_count()).map(|cell| moments(mesh, cell)));
-                for Layer { mesh, cells, hosts } in &overlay.layers {
+                for Layer { mesh, cells, hosts, .. } in &overlay.layers {
                     for &cell in cells {
                         let rest = rest[hosts[cell][side] as usize].iter_mut();
                         rest.zip(moments(mesh, cell)).for_each(|(rest, own)| *rest -= own);

@@ -1,6 +1,8 @@
 //! Finding which of many boxes meet a given one.
 
-use super::{Bounds, enclose};
+use heatproof_problems::Point;
+
+use super::{Bounds, Mesh, enclose, slack};
 
 const LEAF: usize = 8;
 
@@ -41,6 +43,21 @@ impl BoxTree {
         let (low, high) = items.split_at(items.len() / 2);
         self.descend(low, 2 * node + 1, query, visit);
         self.descend(high, 2 * node + 2, query, visit);
+    }
+}
+
+impl Mesh {
+    /// The cell in which a point of the mesh lies deepest, from the tree of the cells' bounds.
+    pub(crate) fn locate(&self, tree: &BoxTree, point: Point) -> usize {
+        let mut deepest = (f64::MIN, 0);
+        let near = std::array::from_fn(|i| {
+            [-1.0, 1.0].map(|sign| point[i] + sign * slack(tree.nodes[0][i]))
+        });
+        tree.visit(&near, &mut |cell| {
+            let depth = self.depth(cell, point);
+            deepest = if depth > deepest.0 { (depth, cell) } else { deepest };
+        });
+        deepest.1
     }
 }
 

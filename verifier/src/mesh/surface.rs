@@ -6,10 +6,12 @@ use heatproof_problems::Point;
 use nalgebra::Vector3;
 
 use super::clipping::{Polytope, within};
-use super::{Bounds, BoxTree, Layer, Mesh, Patch, ReferenceCell, Shape, slack};
+use super::{Bounds, BoxTree, Form, Layer, Mesh, Patch, ReferenceCell, Shape, slack};
 
 /// A smaller share of both facets is a sliver that rounding has left.
 const SLIVER: f64 = 1e-13;
+/// The share of a facet that rounding may leave off a surface that it lies on.
+const MOST_UNCOVERED: f64 = 1e-6;
 
 pub(crate) struct Surface {
     mesh: Arc<Mesh>,
@@ -24,7 +26,7 @@ pub(crate) struct Contact {
     /// The number of the surface's own facet.
     pub facet: usize,
     pub area: f64,
-    corners: Vec<Point>,
+    pub corners: Vec<Point>,
 }
 
 impl Surface {
@@ -105,13 +107,25 @@ impl Surface {
             }
         }
         let reference = ReferenceCell { shape: Shape::Simplex, dimension: other.dimension() };
-        let corners = (0..vertices.len() as u32).collect();
         let bases = reference.facets().into_iter().filter(|facet| !facet.has(reference.dimension));
         let bases = bases
             .flat_map(|entity| (0..hosts.len()).map(move |cell| Patch { cell, entity }))
             .collect();
-        let mesh = Arc::new(Mesh::from_parts(reference, vertices, corners));
-        (Layer { mesh, cells: (0..hosts.len()).collect(), hosts }, bases)
+        (Layer::new(Arc::new(Mesh::heap(reference, Form::Affine, vertices)), hosts), bases)
+    }
+
+    /// The facets of a mesh that lie wholly on it, with their contacts. It is `None` if one lies on it in part.
+    pub fn facets_on(&self, other: &Mesh) -> Option<Vec<(Patch, Vec<Contact>)>> {
+        let mut found = Vec::new();
+        for facet in other.boundary_facets() {
+            let contacts = self.contacts(other, facet);
+            match contacts.iter().map(|own| own.area).sum::<f64>() / other.measure(facet) {
+                share if share > 1.0 - MOST_UNCOVERED => found.push((facet, contacts)),
+                share if share > MOST_UNCOVERED => return None,
+                _ => {}
+            }
+        }
+        Some(found)
     }
 
     /// A point within `distance` of the surface, moved onto it: onto a vertex if one is that near,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use heatproof_problems::{Geometry, Point};
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{BoxTree, Mesh, Patch, Shape, Surface, diameter};
+use crate::mesh::{BoxTree, Mesh, Patch, Shape, Surface, diameter, place};
 use crate::quadrature::{MIXED, Zone};
 use crate::{Error, Result, parallel};
 
@@ -75,12 +75,8 @@ impl Frame {
         let tree =
             BoxTree::new((0..self.mesh.cell_count()).map(|cell| self.mesh.cell_bounds(cell)));
         let zone = |&cell: &Patch| {
-            let (centre, mut deepest) = (other.centre(cell), (f64::MIN, MIXED));
-            tree.visit(&centre.map(|x| [x; 2]), &mut |own| {
-                let depth = self.mesh.depth(own, centre);
-                deepest = if depth > deepest.0 { (depth, self.zones[own]) } else { deepest };
-            });
-            if self.interfaces.cuts(other, cell.cell) { MIXED } else { deepest.1 }
+            let host = self.mesh.locate(&tree, other.centre(cell));
+            if self.interfaces.cuts(other, cell.cell) { MIXED } else { self.zones[host] }
         };
         parallel::map(other.whole_cells().chunks(TASK), |cells| {
             Vec::from_iter(cells.iter().map(zone))
@@ -109,6 +105,28 @@ impl Frame {
             .enumerate()
             .filter(|&(rank, (_, area))| is_covered && (rank == 0 || area > rounding));
         counting.map(|(_, (part, _))| part).collect()
+    }
+
+    /// Refuses meshes whose boundary leaves out a facet of Ω's, as one that fills a hole does.
+    pub(super) fn check_reached(&self, meshes: &[&Mesh]) -> Result<()> {
+        let mut areas = vec![0.0; self.boundary.facets.len()];
+        for mesh in meshes {
+            let contacts =
+                parallel::map(mesh.boundary_facets(), |facet| self.boundary.contacts(mesh, facet));
+            contacts.iter().flatten().for_each(|own| areas[own.facet] += own.area);
+        }
+        let missed = self
+            .boundary
+            .facets
+            .iter()
+            .zip(areas)
+            .find(|&(&facet, area)| area < 0.5 * self.mesh.measure(facet));
+        missed.map_or(Ok(()), |(&facet, _)| {
+            let at = place(&self.mesh.centre(facet)[..self.mesh.dimension()]);
+            Err(Error::Mesh(format!(
+                "the mesh covers another domain than the case's: it has no boundary at {at}"
+            )))
+        })
     }
 
     /// A point within `distance` of the boundary or of an interface, moved onto it.

@@ -3,9 +3,12 @@
 use heatproof_problems::Condition;
 
 use super::{Cylinder, Frame};
-use crate::mesh::{Mesh, Patch, place, slack};
-use crate::quadrature::Zone;
+use crate::mesh::{Layer, Mesh, Patch, Tiling, place, slack};
+use crate::quadrature::{MIXED, Zone};
 use crate::{Error, Result, parallel};
+
+/// The share by which the volumes of two meshes of Ω may differ, beside the gaps between their cells.
+const MOST_SURPLUS: f64 = 1e-6;
 
 pub(crate) struct Placement {
     /// Each cell's, or nothing if there is one zone.
@@ -47,6 +50,18 @@ impl Placement {
         self.zones.get(cell).copied().unwrap_or(0)
     }
 
+    /// The zone of each cell of a layer whose second hosts are cells of this mesh.
+    pub fn zones_on(&self, layer: &Layer) -> Vec<Zone> {
+        let hosts = layer.hosts.iter().filter(|_| !self.zones.is_empty());
+        let mut zones: Vec<Zone> = hosts.map(|&[_, host]| self.zone(host as usize)).collect();
+        for (zone, shard) in zones.iter_mut().zip(&layer.shards) {
+            if shard.strays.iter().any(|stray| self.zone(stray.0) != *zone) {
+                *zone = MIXED;
+            }
+        }
+        zones
+    }
+
     /// The constants of the box hold on a part of it only with Dirichlet data all round.
     fn follow_faces(&mut self, mesh: &Mesh, cylinder: &Cylinder) -> Result<()> {
         let (domain, rest) = (cylinder.sides(), cylinder.parts.len() - 1);
@@ -69,7 +84,7 @@ impl Placement {
         Ok(())
     }
 
-    /// Ω is connected, so a mesh whose boundary lies in Ω's, with its cells on the inner side, covers just Ω.
+    /// Ω is connected, so a mesh whose boundary is Ω's, with its cells on the inner side, covers just Ω.
     fn follow_frame(&mut self, mesh: &Mesh, cylinder: &Cylinder, frame: &Frame) -> Result<()> {
         let facets = mesh.boundary_facets();
         let at = |facet: Patch| {
@@ -103,7 +118,34 @@ impl Placement {
             }
             self.parts[largest].push(facet);
         }
-        Ok(())
+        frame.check_reached(&[mesh])
+    }
+}
+
+impl Cylinder {
+    /// How some meshes that need not conform fit together, if they cover Ω just once. Their points
+    /// are known to within `slack`.
+    pub fn tiling(&self, meshes: &[&Mesh], slack: f64) -> Result<Tiling> {
+        let frame = self.frame.as_ref().filter(|frame| frame.file.is_some());
+        if frame.is_none() {
+            meshes.iter().try_for_each(|mesh| check_within(mesh, self.sides()))?;
+        }
+        let tiling = Tiling::new(meshes, slack, |mesh, facet| match frame {
+            Some(frame) => !frame.parts_of(mesh, facet).is_empty(),
+            None => {
+                (0..self.dimension()).any(|axis| mesh.face_of(facet, self.sides(), axis).is_some())
+            }
+        })?;
+        frame.map(|frame| frame.check_reached(meshes)).transpose()?;
+        // Ω is connected, so all of it is now covered equally often.
+        let count = meshes.iter().map(|mesh| mesh.volume()).sum::<f64>() / self.volume();
+        if (count - 1.0).abs() > MOST_SURPLUS + (2 * self.dimension()) as f64 * tiling.misfit {
+            return Err(Error::Mesh(format!(
+                "the cells overlap: they cover the domain {} times",
+                count as f32
+            )));
+        }
+        Ok(tiling)
     }
 }
 

@@ -32,6 +32,8 @@ struct Layout {
     dofs: Selection,
     /// For each physical part, the reference parts in it, with each cell's weight.
     mapping: Vec<Vec<(usize, Factor)>>,
+    /// On warped cells, in place of that: the weight of each reference slope in each physical one, point by point.
+    slopes: Vec<Vec<Factor>>,
 }
 
 impl Basis {
@@ -52,6 +54,11 @@ impl Basis {
             Layout {
                 dofs: space.selection(&batch.cells),
                 mapping: parts.clone().map(terms).collect(),
+                slopes: if mesh.is_affine() {
+                    Vec::new()
+                } else {
+                    warped_slopes(quadrature, batch)
+                },
             }
         };
         Self {
@@ -189,6 +196,20 @@ impl Local<'_> {
         input: &[f64],
         orient: impl Fn(&DMatrix<f64>) -> MatRef<'_, f64>,
     ) {
+        if let Some(weights) =
+            part.index().checked_sub(1).and_then(|axis| self.layout.slopes.get(axis))
+        {
+            // No function is ever tested on warped cells, so `out` has values.
+            if matches!(write, Write::Set) {
+                out.fill(0.0);
+            }
+            let mut slope = Scratch::stale(out.len());
+            for (table, weights) in self.tables[1..].iter().zip(weights) {
+                write_product(&mut slope, Write::Set, 1.0, input, orient(table));
+                weights.add_times(out, scale, &slope);
+            }
+            return;
+        }
         // The map is invertible, so each physical part has a reference part.
         for (reference, weights) in &self.layout.mapping[part.index()] {
             let table = orient(&self.tables[*reference]);
@@ -203,6 +224,19 @@ impl Local<'_> {
             write = Write::Add;
         }
     }
+}
+
+/// The chain rule at a batch's points.
+fn warped_slopes(quadrature: &Quadrature, batch: &Batch) -> Vec<Vec<Factor>> {
+    let (mesh, mut inverses) = (&quadrature.mesh, Vec::with_capacity(batch.weights.len()));
+    let maps: Vec<_> = batch.cells.iter().map(|&cell| mesh.multilinear(mesh.whole(cell))).collect();
+    for &point in &quadrature.rules[batch.rule].points {
+        inverses
+            .extend(maps.iter().map(|map| map.jacobian(point).try_inverse().unwrap_or_default()));
+    }
+    let entry =
+        |i: usize, j: usize| Factor::new(inverses.iter().map(|inverse| inverse[(j, i)]).collect());
+    (0..mesh.dimension()).map(|i| (0..mesh.dimension()).map(|j| entry(i, j)).collect()).collect()
 }
 
 /// The sum of each cell's parts.

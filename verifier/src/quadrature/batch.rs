@@ -78,7 +78,7 @@ pub(super) fn batch(
     let mut population = vec![0_u32; mesh.cell_count()];
     domain.patches.iter().for_each(|patch| population[mesh.class(patch.cell) as usize] += 1);
 
-    let (mut rules, mut shares) = (Vec::new(), Vec::new());
+    let (mut rules, mut locals, mut shares) = (Vec::new(), Vec::new(), Vec::new());
     let mut numbers = FxHashMap::default();
     let mut members: Vec<(usize, (Zone, u32), usize, u32)> = (pieces.iter().zip(0..))
         .map(|(&(patch, piece), position)| {
@@ -86,9 +86,9 @@ pub(super) fn batch(
             let number = *numbers.entry((entity, piece.key())).or_insert_with(|| {
                 let (local, weights): (Vec<Point>, Vec<f64>) =
                     rule(piece, reference.of(entity)).into_iter().unzip();
-                let points =
-                    local.into_iter().map(|point| reference.embed(entity, point)).collect();
+                let points = local.iter().map(|&point| reference.embed(entity, point)).collect();
                 rules.push(Rule { entity, points });
+                locals.push(local);
                 shares.push(weights);
                 rules.len() - 1
             });
@@ -119,6 +119,9 @@ pub(super) fn batch(
                 .last()
                 .filter(|last| last.rule == rule && measures == last_measures)
             {
+                _ if !mesh.is_affine() => {
+                    warped_weights(mesh, &cells, entity, &locals[rule], &shares[rule])
+                }
                 Some(last) => last.weights.clone(),
                 None => shares[rule]
                     .iter()
@@ -131,4 +134,18 @@ pub(super) fn batch(
         }
     }
     (rules, batches)
+}
+
+/// Those of a rule with these points in an entity's own cube, and these shares of it.
+fn warped_weights(
+    mesh: &Mesh,
+    cells: &[usize],
+    entity: Entity,
+    points: &[Point],
+    shares: &[f64],
+) -> Arc<[f64]> {
+    let maps: Vec<_> = cells.iter().map(|&cell| mesh.multilinear(Patch { cell, entity })).collect();
+    let rule = points.iter().zip(shares);
+    rule.flat_map(|(&point, share)| maps.iter().map(move |map| share * map.density(point)))
+        .collect()
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Zone;
 use super::partition::Partition;
 use super::piece::Piece;
-use crate::mesh::{Bounds, Patch, Shape, around, diameter, enclose};
+use crate::mesh::{Bounds, Patch, Shape, Warp, around, diameter, enclose};
 
 /// How far rounding may move a point within a cell or a step, as a share of its coordinates.
 pub(super) const BLUR: f64 = 4.0 * f64::EPSILON;
@@ -21,6 +21,7 @@ pub(super) struct Outline {
     /// Boxes around the vectors that cross a piece along each of its axes.
     pub edges: [Bounds; 3],
     pub volume: f64,
+    pub warp: Warp,
     /// Poincaré's constant of a piece, and of a whole cell.
     pub poincare: [f64; 2],
     /// Those of a single piece of a cell, numbered as by [`Piece::corners`].
@@ -36,12 +37,15 @@ impl Partition<'_> {
             kinds.entry((mesh.class(cell), entity)).or_insert((member as usize, 0.0)).1 += 1.0;
         }
         let mut edges = [enclose(std::iter::empty()); 3];
-        let (mut volume, mut of_cell) = (0.0, 0.0_f64);
+        let (mut volume, mut of_cell, mut warp) = (0.0, 0.0_f64, Warp::NONE);
         for (member, count) in kinds.into_values() {
             let patch = self.domain.patches[member];
             volume +=
                 count * mesh.measure(patch) * piece.share(mesh.reference_cell().of(patch.entity));
             of_cell = of_cell.max(mesh.geometry(patch.cell).poincare);
+            if !mesh.is_affine() && self.domain.dimension() == mesh.dimension() {
+                warp = warp.max(mesh.multilinear(patch).part(piece.0).warp(mesh.form()));
+            }
             for (axis, all) in edges.iter_mut().enumerate() {
                 *all = enclose([*all, self.edge(patch, piece, axis)].into_iter());
             }
@@ -68,6 +72,7 @@ impl Partition<'_> {
             bounds,
             edges: edges.map(flatten),
             volume,
+            warp,
             poincare: [poincare, of_cell],
             corners,
         }
@@ -103,6 +108,11 @@ impl Partition<'_> {
         let (mesh, reference) = (self.domain.mesh, self.domain.mesh.reference_cell());
         if axis >= reference.of(entity).dimension {
             return Bounds::default();
+        }
+        if !mesh.is_affine() {
+            let across =
+                mesh.multilinear(Patch { cell, entity }).part(piece.with(axis, [0.0, 1.0]).0);
+            return around(across.edges(axis).map(|edge| (edge * piece.width(axis)).into()));
         }
         let corners = piece.with(axis, [0.0, 1.0]).corners(reference.of(entity));
         let starts = (0..corners.len()).filter(|corner| corner >> axis & 1 == 0);

@@ -5,7 +5,7 @@ use heatproof_problems::{Point, Region};
 use super::outline::{BLUR, Outline};
 use super::partition::{Block, Partition};
 use super::{TIME, Zone};
-use crate::mesh::Bounds;
+use crate::mesh::{Bounds, Warp};
 
 /// Where a block and a span lie, and how large their pieces and steps are.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub(crate) struct Site {
     pub zone: Zone,
     /// The measure of the block.
     pub volume: f64,
+    /// That of each piece of a cell.
+    pub warp: Warp,
     /// C with ‖η − its mean‖ ≤ C‖∇η‖ on each piece of the block.
     pub poincare: f64,
     /// The same on each of its whole cells.
@@ -105,12 +107,13 @@ impl Partition<'_> {
             _ if span[1] - span[0] >= 1.0 => [first, last],
             [start, end] => [(start - BLUR * last).max(first), (end + BLUR * last).min(last)],
         };
-        let Outline { zone, bounds, edges, volume, poincare: [poincare, of_cell], corners } =
+        let Outline { zone, bounds, edges, volume, warp, poincare: [poincare, of_cell], corners } =
             outline;
         Site {
             region: Region { space: bounds, time },
             zone,
             volume,
+            warp,
             poincare,
             cell_poincare: of_cell,
             edges,

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use heatproof_problems::{Enclosure, Formula};
 
 use super::{Site, StandIn, nodal_norm};
+use crate::mesh::Warp;
 
 /// The axes of a piece are 0 to 2, and this one is time.
 pub(crate) const TIME: usize = 3;
@@ -194,6 +195,34 @@ impl Variation {
             coefficients: self.coefficients.each_ref().map(along),
             may_switch: self.may_switch,
             stand_in: None,
+        }
+    }
+
+    /// Of a weight on a warped piece: the function over the density δ, times δ's largest value.
+    pub fn over(self, warp: Warp, order: usize) -> Self {
+        if warp == Warp::NONE {
+            return self;
+        }
+        let slopes = |axis: usize| {
+            let known = warp.slopes.get(axis).into_iter().flatten().copied();
+            known.chain(std::iter::repeat(0.0)).take(order).collect()
+        };
+        let inverse =
+            Self { coefficients: std::array::from_fn(slopes), ..Self::constant(1.0) }.inverse(1.0);
+        let term = |own: &Self, axis, k| if k == 0 { own.size } else { own.coefficient(axis, k) };
+        let along = |axis: usize| {
+            let product = |k: usize| {
+                (0..=k).map(|j| times(term(&self, axis, j), term(&inverse, axis, k - j))).sum()
+            };
+            (1..=order).map(|k| times(warp.ratio, product(k))).collect()
+        };
+        Self {
+            least: self.least.min(times(warp.ratio, self.least)),
+            size: times(warp.ratio, self.size),
+            radius: times(warp.ratio, self.radius) + times(0.5 * (warp.ratio - 1.0), self.size),
+            root_mean_square: times(warp.ratio, self.size),
+            coefficients: std::array::from_fn(along),
+            ..self
         }
     }
 

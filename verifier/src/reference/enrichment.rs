@@ -1,6 +1,7 @@
 //! Which w to try next. Cuts go onto seams and are graded into layers. Where the rest of the error
 //! is spread out the degree rises, and where it is concentrated cells or steps are cut.
 
+use super::Layout;
 use super::line::Aim;
 use super::plan::{Allowance, Plan};
 use super::round::Diagnosis;
@@ -27,6 +28,8 @@ const SPREAD: f64 = 0.4;
 /// One more degree is expected to cut a smooth error by the first factor. If it gave less than the
 /// second, the cells are too large for it.
 const DEGREE_GAINS: [f64; 2] = [7.0, 1.6];
+/// A grid that is scaled gets at least so many times the cells along each axis.
+const LEAST_SCALING: f64 = 1.25;
 /// Cutting cells is cheaper than cutting them into pieces, so the rules' effort starts low. It
 /// rises by this factor in each round whose remainders count.
 const MORE_EFFORT: f64 = 5.0;
@@ -125,14 +128,25 @@ impl Plan {
             .is_none_or(|(before, rise)| before > error * DEGREE_GAINS[1].powi(rise as i32));
         let room = MOST_DEGREES[self.layout.dimension() - 1].saturating_sub(self.degree);
         let needed = excess.log(DEGREE_GAINS[0]).ceil() as usize;
-        if smooth as f64 > SPREAD * all.len() as f64 && has_helped && room > 0 && !found.has_curves
-        {
+        let is_smooth =
+            smooth as f64 > SPREAD * all.len() as f64 && has_helped && !found.has_curves;
+        if is_smooth && room > 0 {
             let rise = needed.clamp(1, room);
             self.degree += rise;
             self.before_raising = Some((error, rise));
             (aim.order, aim.gain) = (self.degree as f64, DEGREE_GAINS[0].powi(rise as i32));
         }
-        self.layout = self.layout.refined(&found.guides, aim);
+        let refined = self.layout.refined(&found.guides, aim);
+        // In 3D halving every cell costs eight times as much, and less may do.
+        let is_dear = is_smooth && room == 0 && self.layout.dimension() == 3;
+        let scaled = self
+            .layout
+            .scaled(excess.powf(aim.order.recip()).max(LEAST_SCALING))
+            .filter(|_| is_dear);
+        let is_between = |own: &Layout| {
+            (self.layout.cell_count() + 1..refined.cell_count()).contains(&own.cell_count())
+        };
+        self.layout = scaled.filter(is_between).unwrap_or(refined);
     }
 
     fn refine_time(&mut self, found: &Diagnosis, excess: f64) {

@@ -35,8 +35,8 @@ pub(crate) enum Layout {
 }
 
 impl Layout {
-    /// The first layout of the domain of a function of `space`.
-    pub fn first(cylinder: &Cylinder, space: &Space, placement: &Placement) -> Self {
+    /// The first layout of Ω, or of the `part` of the box that a space covers.
+    pub fn first(cylinder: &Cylinder, part: Option<&Space>) -> Self {
         if let Some(given) = cylinder.given_mesh() {
             let degree = FIRST_DEGREES
                 .iter()
@@ -44,11 +44,16 @@ impl Layout {
                 .map_or(2, |own| own.1);
             return Self::Cells { first: None, mesh: cylinder.cut_along_planes(given), degree };
         }
-        if !fills(cylinder, &space.mesh, placement) {
+        if let Some(space) = part {
             let (first, mesh) = (Some(space.mesh.clone()), space.mesh.clone());
             return Self::Cells { first, mesh, degree: space.element.degree + 1 };
         }
         Self::grid(cylinder)
+    }
+
+    /// Whether a mesh is one of only a part of the box.
+    pub fn is_part(cylinder: &Cylinder, mesh: &Mesh, placement: &Placement) -> bool {
+        cylinder.given_mesh().is_none() && !fills(cylinder, mesh, placement)
     }
 
     /// The first grid of a rectangle with corners, cut into triangles. Their bisection reaches into
@@ -81,15 +86,12 @@ impl Layout {
         }
     }
 
-    pub(super) fn is_domain_of(
-        &self,
-        cylinder: &Cylinder,
-        mesh: &Arc<Mesh>,
-        placement: &Placement,
-    ) -> bool {
+    pub(super) fn is_of(&self, part: Option<&Space>) -> bool {
         match self {
-            Self::Cells { first: Some(first), .. } => Arc::ptr_eq(first, mesh),
-            _ => cylinder.given_mesh().is_some() || fills(cylinder, mesh, placement),
+            Self::Cells { first: Some(first), .. } => {
+                part.is_some_and(|own| Arc::ptr_eq(first, &own.mesh))
+            }
+            _ => part.is_none(),
         }
     }
 
@@ -192,6 +194,12 @@ impl Layout {
             }
             Self::Cells { .. } => squares[0].iter().filter(|&&square| square > marked).count(),
         }
+    }
+
+    /// A grid with about `factor` times the cells along each axis.
+    pub(super) fn scaled(&self, factor: f64) -> Option<Self> {
+        let Self::Grid(lines) = self else { return None };
+        Some(Self::Grid(lines.iter().map(|line| line.scaled(factor)).collect()))
     }
 
     pub(super) fn refined(&self, guides: &[Guide], aim: Aim) -> Self {

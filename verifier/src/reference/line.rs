@@ -140,6 +140,23 @@ impl Line {
         1 + pairs.filter(|(a, b)| a.max(*b) > MOST_CHANGE * a.min(*b)).count()
     }
 
+    /// The line with about `factor` times the intervals between each two anchors, graded as they were.
+    pub(super) fn scaled(&self, factor: f64) -> Self {
+        let mut cuts = vec![self.cuts[0]];
+        for inner in self.cuts[1..].split_inclusive(|cut| self.anchors.contains(cut)) {
+            let (old, count) = (
+                [&cuts[cuts.len() - 1..], inner].concat(),
+                (factor * inner.len() as f64).round() as usize,
+            );
+            let at = |place: f64| {
+                old[place as usize]
+                    + place.fract() * (old[place.ceil() as usize] - old[place as usize])
+            };
+            cuts.extend((1..=count).map(|n| at((n * inner.len()) as f64 / count as f64)));
+        }
+        Self { cuts, ..self.clone() }
+    }
+
     pub(super) fn refined(&self, squares: &[f64], aim: Aim) -> Self {
         let mut line = self.clone();
         for (n, ends) in self.cuts.windows(2).enumerate().filter(|(n, _)| squares[*n] > aim.marked)

@@ -12,7 +12,7 @@ mod round;
 
 use crate::element::Space;
 use crate::forms::Norm;
-use crate::model::{Model, Placement};
+use crate::model::Model;
 use crate::quadrature::Effort;
 use crate::{Error, Result};
 use cost::Load;
@@ -26,6 +26,10 @@ pub(crate) use round::Proof;
 const PROGRESS: f64 = 0.9;
 /// So many stalled rounds in a row end the refinement.
 const MOST_STALLS: usize = 3;
+/// After a round that cut M(w) by the first factor, the next is likely to be the last. It may take
+/// so many times what is left of the budget.
+const LEAP: f64 = 30.0;
+const OVERDRAFT: f64 = 3.0;
 
 /// Is told how many of a round's steps are done.
 pub(crate) type Report<'a> = &'a mut (dyn FnMut(usize, usize) + Send);
@@ -39,6 +43,7 @@ pub(crate) struct Rounds {
     plan: Plan,
     found: Diagnosis,
     stalls: usize,
+    has_leapt: bool,
     /// The least M(w) on this kind of layout.
     least: f64,
 }
@@ -62,13 +67,21 @@ impl Rounds {
     ) -> Result<Self> {
         let plan = Plan::first(layout, end, model.cylinder.is_steady);
         let (best, found) = round::run(model, norm, &plan, report)?;
-        Ok(Self { norm, least: best.bound(), best, count: 1, plan, found, stalls: 0 })
+        Ok(Self {
+            norm,
+            least: best.bound(),
+            best,
+            count: 1,
+            plan,
+            found,
+            stalls: 0,
+            has_leapt: false,
+        })
     }
 
-    /// Whether it is a reference for functions of `space` up to the time `end`.
-    pub fn serves(&self, model: &Model, space: &Space, placement: &Placement, end: f64) -> bool {
-        end <= self.best.w.end()
-            && self.plan.layout.is_domain_of(&model.cylinder, &space.mesh, placement)
+    /// Whether it is a reference on Ω, or on this `part` of the box, up to the time `end`.
+    pub fn serves(&self, part: Option<&Space>, end: f64) -> bool {
+        end <= self.best.w.end() && self.plan.layout.is_of(part)
     }
 
     /// Takes one round towards M(w) ≤ `target`. Returns its work, or `None` if none is worth trying.
@@ -82,7 +95,8 @@ impl Rounds {
         if self.stalls == MOST_STALLS {
             return Ok(None);
         }
-        let fits = |plan: &Plan| Load::of(plan, &self.found.rule).fits(budget.work);
+        let work = budget.work * if self.has_leapt { OVERDRAFT } else { 1.0 };
+        let fits = |plan: &Plan| Load::of(plan, &self.found.rule).fits(work);
         let afresh = (self.stalls > 0)
             .then(|| self.plan.on_triangles(&model.cylinder))
             .flatten()
@@ -104,6 +118,7 @@ impl Rounds {
         let has_gained = proof.bound() < PROGRESS * self.least
             || plan.allowance.effort != self.plan.allowance.effort;
         self.stalls = if has_gained { 0 } else { self.stalls + 1 };
+        self.has_leapt = LEAP * proof.bound() < self.best.bound();
         self.least = self.least.min(proof.bound());
         if proof.rank() < self.best.rank() {
             self.best = proof;

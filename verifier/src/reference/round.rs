@@ -152,7 +152,7 @@ impl Tally {
         let (slabs, bounds, terms, height, computed, remainder, fast_squared, drifts) =
             Default::default();
         let (rounding, guides) =
-            (Rounding::new(model, space), vec![Guide::default(); space.mesh.cell_count()]);
+            (Rounding::new(model, [space]), vec![Guide::default(); space.mesh.cell_count()]);
         Self {
             rounding,
             slabs,

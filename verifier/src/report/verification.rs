@@ -153,6 +153,14 @@ fn setting(page: &mut Page, case: &Case, cylinder: Option<&Cylinder>, result: &V
         ),
         ("Boundary", cylinder.and_then(problem::boundary)),
         ("Parameters", parameters(case)),
+        ("Files", result.source.as_ref().map(|source| source.files.join(", "))),
+        (
+            "Field",
+            result
+                .source
+                .as_ref()
+                .map(|source| format!("{}, of degree {}", source.field, source.degree)),
+        ),
         (
             "Mesh",
             Some(format!(
@@ -171,10 +179,10 @@ fn setting(page: &mut Page, case: &Case, cylinder: Option<&Cylinder>, result: &V
         ("Ellipticity ν₁", Some(ellipticity)),
         (
             "Gauss points",
-            Some(
+            (space > 0).then(|| {
                 format!("{space} along each axis")
-                    + &if setting.steady { String::new() } else { format!(", {time} in time") },
-            ),
+                    + &if setting.steady { String::new() } else { format!(", {time} in time") }
+            }),
         ),
     ]);
 }
@@ -187,6 +195,8 @@ pub(super) fn parameters(case: &Case) -> Option<String> {
 fn cells(setting: &Setting) -> &'static str {
     let [one, many] = match (setting.dimension, setting.shape) {
         (1, _) => ["interval", "intervals"],
+        // A v that does not fit the theorems may have cells of any shapes.
+        (_, Shape::Box) if setting.gauss_points[0] == 0 => ["cell", "cells"],
         (2, Shape::Box) => ["quadrilateral", "quadrilaterals"],
         (2, Shape::Simplex) => ["triangle", "triangles"],
         (_, Shape::Box) => ["brick", "bricks"],

@@ -11,10 +11,10 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::Options;
-use crate::element::Space;
+use crate::element::{Mosaic, Space};
 use crate::estimate::Rounding;
 use crate::measure::{Measure, Measured, Precision, Smoothness};
-use crate::model::{Model, Placement};
+use crate::model::Model;
 use crate::quadrature::Audit;
 use crate::reference::{Budget, Layout, Report, Rounds};
 use crate::{Error, Result};
@@ -25,12 +25,17 @@ const OF_REFERENCE: f64 = 0.8;
 const OF_MEASURE: [f64; 2] = [0.05, 0.05];
 /// Of what M(w) leaves unused, w's degrees in space and in time may each take this share.
 const OF_SPARE: f64 = 0.25;
+/// The gap of w's continuations aims for this share of M(w). Room is made for it up to so many times M(w).
+const OF_GAP: f64 = 0.7;
+const MOST_GAP: f64 = 30.0;
 /// About the operations of a pass over v, for each of its nodal values.
 const PASS_WORK: f64 = 4000.0;
 /// v is measured again once the rounds since it last was have cost so many passes.
 const PATIENCE: f64 = 5.0;
 /// A bracket within so many times the noise is noise itself.
 const NOISE: f64 = 1e3;
+/// The rules on warped cells may miss so many times the noise in any case.
+const OF_NOISE: f64 = 100.0;
 
 /// A two-sided bound of the error, and the w that gave it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -68,6 +73,9 @@ pub(super) struct Enclosure {
     pub is_noise: bool,
     /// The end of the step of w in which v ends.
     pub reference_end: f64,
+    /// w, and about ‖w − v‖ at the end.
+    pub w: Arc<Smoothness>,
+    pub l2_distance: f64,
     /// The least and the most that \[w − v\] may be.
     distance: [f64; 2],
 }
@@ -76,30 +84,33 @@ pub(super) struct Enclosure {
 pub(super) struct Bracketing<'a> {
     model: &'a Model<'a>,
     options: &'a Options,
-    space: &'a Arc<Space>,
+    /// v's finest.
+    mosaic: &'a Mosaic,
     times: &'a [f64],
     reference: &'a mut Rounds,
     smoothness: Arc<Smoothness>,
     budget: Budget,
     /// The lower bound of \[u − v\] and the upper one of \[w − v\], if v has been measured.
     known: Option<[f64; 2]>,
+    /// What w's continuations over warped cells add to each side, as a multiple of M(w).
+    gap: f64,
 }
 
 impl<'a> Bracketing<'a> {
-    /// For a v of `space` with steps that end at `times`. It goes on from the reference that is
+    /// For a v on Ω or on a `part` of the box, with steps that end at `times`. It goes on from the reference that is
     /// `kept` if that serves, and else leaves a new one there.
     pub fn new(
-        (model, placement): (&'a Model<'a>, &Placement),
+        (model, part): (&'a Model<'a>, Option<&Space>),
         options: &'a Options,
-        (space, times): (&'a Arc<Space>, &'a [f64]),
+        (mosaic, times): (&'a Mosaic, &'a [f64]),
         kept: &'a mut Option<Rounds>,
         report: Report,
     ) -> Result<Self> {
         let end = times[times.len() - 1];
-        let reference = match kept.take().filter(|old| old.serves(model, space, placement, end)) {
+        let reference = match kept.take().filter(|old| old.serves(part, end)) {
             Some(old) => old,
             None => {
-                let layout = Layout::first(&model.cylinder, space, placement);
+                let layout = Layout::first(&model.cylinder, part);
                 Rounds::new(model, options.norm(), layout, end, report)?
             }
         };
@@ -108,12 +119,13 @@ impl<'a> Bracketing<'a> {
         let mut this = Self {
             model,
             options,
-            space,
+            mosaic,
             times,
             reference: kept.insert(reference),
             smoothness,
             budget,
             known: None,
+            gap: if mosaic.is_affine() { 0.0 } else { OF_GAP },
         };
         // A v that was dear to make may need a dear reference.
         this.budget.work += (PATIENCE * this.pass_work()).min(PATIENCE * options.work());
@@ -122,11 +134,19 @@ impl<'a> Bracketing<'a> {
     }
 
     /// The measure against the present w, for the slabs of v.
-    pub fn measure(&self) -> Result<Measure<'a>> {
+    pub fn measure(&self) -> Measure<'a> {
         let (half_width, bound) = (self.half_width(), self.bound());
+        let absolute = (OF_MEASURE[0] * half_width.max(bound)).max(OF_SPARE * (half_width - bound));
+        // Where v's space holds u, nothing is expected, and shards would be halved for the sake of rounding.
+        let absolute = absolute.max(if self.mosaic.is_affine() {
+            0.0
+        } else {
+            OF_NOISE * self.reference.best.noise
+        });
         let precision = Precision {
             expected: self.expected().max(bound),
-            absolute: (OF_MEASURE[0] * half_width.max(bound)).max(OF_SPARE * (half_width - bound)),
+            absolute,
+            gap: absolute.max(OF_GAP * bound),
             relative: OF_MEASURE[1] * self.options.tolerance.min(1.0),
             effort: self.budget.effort,
         };
@@ -134,7 +154,7 @@ impl<'a> Bracketing<'a> {
             self.model,
             self.options.norm(),
             self.smoothness.clone(),
-            (self.space, self.times),
+            self.times,
             precision,
         )
     }
@@ -154,11 +174,12 @@ impl<'a> Bracketing<'a> {
             if !self.refine(report)? && !is_first {
                 break;
             }
-            let measure = match self.measure().and_then(|mut own| replay(&mut own).map(|()| own)) {
+            let mut measure = self.measure();
+            match replay(&mut measure) {
                 // The bracket so far stands.
                 Err(Error::Memory { .. }) => break,
                 outcome => outcome?,
-            };
+            }
             let new = self.enclose(measure.finish(), height);
             best = if new.rank() < best.rank() { new } else { best };
         }
@@ -170,7 +191,7 @@ impl<'a> Bracketing<'a> {
     fn refine(&mut self, report: Report) -> Result<bool> {
         let mut spent = 0.0;
         while spent < PATIENCE * self.pass_work() {
-            let target = OF_REFERENCE * self.half_width();
+            let target = OF_REFERENCE * self.half_width() / (1.0 + self.gap);
             if self.bound() <= target.max(self.reference.best.noise / NOISE) {
                 break;
             }
@@ -186,7 +207,7 @@ impl<'a> Bracketing<'a> {
 
     /// The least error that v is likely to have.
     fn expected(&self) -> f64 {
-        let least = || self.smoothness.best_approximation(self.space);
+        let least = || self.smoothness.best_approximation(self.mosaic);
         match self.known {
             Some([lower, _]) if lower > self.bound() => lower,
             Some([lower, distance]) => least().min(distance).max(lower),
@@ -204,14 +225,16 @@ impl<'a> Bracketing<'a> {
     }
 
     fn pass_work(&self) -> f64 {
-        PASS_WORK * (self.space.size * self.times.len()) as f64
+        PASS_WORK * (self.mosaic.size() * self.times.len()) as f64
     }
 
-    fn enclose(&self, measured: Measured, height: f64) -> Enclosure {
-        let (proof, rounding) = (&self.reference.best, Rounding::new(self.model, self.space));
+    fn enclose(&mut self, measured: Measured, height: f64) -> Enclosure {
+        self.gap = self.gap.max(measured.gap / self.bound()).min(MOST_GAP);
+        let (proof, rounding) =
+            (&self.reference.best, Rounding::new(self.model, self.mosaic.iter()));
         let widen = |(&time, [least, most]): (&f64, &[f64; 2])| {
             let margin = proof.bound_until(time)
-                + rounding.of(time, measured.magnification * height)
+                + measured.rounding.of(time, measured.magnification * height)
                 + proof.rounding.of(time, measured.height);
             [(least - margin).max(0.0), most + margin]
         };
@@ -235,7 +258,18 @@ impl<'a> Bracketing<'a> {
         let is_noise = distance[0] <= noise && lower == 0.0 && upper <= NOISE * noise;
         let remainder = proof.remainder + 0.5 * (distance[1] - distance[0]);
         let reference_end = proof.w.times[proof.w.step_before(self.times[history.len()]) + 1];
-        Enclosure { bracket, history, audit, remainder, is_noise, reference_end, distance }
+        let (w, l2_distance) = (self.smoothness.clone(), measured.l2_distance);
+        Enclosure {
+            bracket,
+            history,
+            audit,
+            remainder,
+            is_noise,
+            reference_end,
+            w,
+            l2_distance,
+            distance,
+        }
     }
 }
 

@@ -56,9 +56,9 @@ pub(super) enum Holding {
 }
 
 impl Footprint<'_> {
-    /// The bounds that fit.
-    pub fn choice(self) -> Result<Choice> {
-        let (mut choice, mut kept) = (Choice::new(self.options), Vec::new());
+    /// Those of some bounds that fit.
+    pub fn choice(self, mut choice: Choice) -> Result<Choice> {
+        let mut kept = Vec::new();
         if !self.model.obstacles().is_empty() {
             choice.clear();
         }

@@ -4,7 +4,8 @@ use heatproof_problems::Case;
 
 use super::{Discretisation, Observer, Options, Run, Verification, certify_subject};
 use crate::Result;
-use crate::approximation::Solution;
+use crate::approximation::{Solution, Stored};
+use crate::exchange::Series;
 use crate::reference::Rounds;
 
 /// A case's reference solution w, kept to judge many answers with the same options.
@@ -80,7 +81,28 @@ impl<'a> Reference<'a> {
         solution: &Solution,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
-        certify_subject(self.case.into(), solution, &self.options, &mut self.solved, observer)
+        self.certify_stored(solution, observer)
+    }
+
+    /// [`certify_series`](crate::certify_series), with this reference and an observer. That is shown
+    /// cells of mixed shapes, or ones that are not affine, cut into simplices.
+    ///
+    /// # Errors
+    /// As for [`certify_observed`](crate::certify_observed).
+    pub fn certify_series(
+        &mut self,
+        series: &Series,
+        observer: &mut dyn Observer,
+    ) -> Result<Verification> {
+        self.certify_stored(series, observer)
+    }
+
+    pub(super) fn certify_stored(
+        &mut self,
+        v: &dyn Stored,
+        observer: &mut dyn Observer,
+    ) -> Result<Verification> {
+        certify_subject(self.case.into(), v, &self.options, &mut self.solved, observer)
     }
 }
 

@@ -11,12 +11,13 @@ mod observer;
 mod options;
 mod regression;
 mod run;
+mod sketch;
 mod stream;
 mod verdict;
 mod verification;
 
-use crate::approximation::Solution;
-use crate::mesh::Mesh;
+use crate::approximation::{Regularity, Solution, Stored};
+use crate::exchange::Series;
 use crate::model::{Cylinder, Fields};
 use crate::reference::Rounds;
 use crate::{Error, Result};
@@ -91,6 +92,15 @@ pub fn certify_observed(
     Reference::new(case, options).certify_observed(solution, observer)
 }
 
+/// [`certify`] for whatever a solver has written. Theorems 1 and 2 are left out, with a note, unless
+/// it is continuous on one conforming affine mesh.
+///
+/// # Errors
+/// As for [`certify`].
+pub fn certify_series(case: &Case, series: &Series, options: &Options) -> Result<Verification> {
+    Reference::new(case, options).certify_series(series, &mut ())
+}
+
 /// [`certify`] for a [`Problem`] of your own.
 ///
 /// The guarantee rests on what the problem says of itself: its bounds of A and λ, and each field's
@@ -112,25 +122,32 @@ pub fn certify_problem(
 
 fn certify_subject(
     subject: Subject,
-    solution: &Solution,
+    v: &dyn Stored,
     options: &Options,
     kept: &mut Option<Rounds>,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
-    let run = Run::given(subject, solution, options)?;
-    check_times(solution, run.cylinder())?;
+    let run = Run::given(subject, v, options)?;
+    check_times(v, run.cylinder())?;
     let mut result = run.verify(kept, observer)?;
-    result.notes.extend(partial_cover(solution.mesh(), run.cylinder()));
-    result.notes.extend(solution.moves.notes());
+    match v.regularity() {
+        Regularity::Conforming | Regularity::Constant => {
+            result.notes.extend(partial_cover(v.finest().volume(), run.cylinder()))
+        }
+        _ => {}
+    }
+    if *v.regularity() == Regularity::Constant {
+        result.keep_l2_error_alone();
+    }
+    result.source = v.source().cloned();
+    result.notes.extend(v.source().into_iter().flat_map(|source| source.notes.clone()));
     Ok(result)
 }
 
-fn check_times(solution: &Solution, cylinder: &Cylinder) -> Result<()> {
-    let (times, final_time) = (&solution.times, cylinder.final_time);
+fn check_times(v: &dyn Stored, cylinder: &Cylinder) -> Result<()> {
+    let (times, final_time) = (v.times(), cylinder.final_time);
     let (first, last) = (times[0], times[times.len() - 1]);
-    let cause = if cylinder.is_steady
-        && (times[..] != [0.0, 1.0] || solution.levels[0] != solution.levels[1])
-    {
+    let cause = if cylinder.is_steady && (times != [0.0, 1.0] || v.level(0)? != v.level(1)?) {
         "the case is steady, but the solution has times; make it with `Solution::steady`".into()
     } else if first != 0.0 || last > final_time * (1.0 + OVERRUN) {
         format!(
@@ -143,9 +160,9 @@ fn check_times(solution: &Solution, cylinder: &Cylinder) -> Result<()> {
 }
 
 /// A note, if the mesh leaves out a part of the box. Boundary nodes are easily forgotten.
-fn partial_cover(mesh: &Mesh, cylinder: &Cylinder) -> Option<String> {
+fn partial_cover(volume: f64, cylinder: &Cylinder) -> Option<String> {
     // A share that is less than 1 by rounding alone is left out, and none is rounded up to 100%.
-    let share = (mesh.volume() / cylinder.volume()) as f32;
+    let share = (volume / cylinder.volume()) as f32;
     let percent = match (1e4 * share).floor() / 100.0 {
         0.0 => format!("{:.0e}", 100.0 * share),
         percent => percent.to_string(),

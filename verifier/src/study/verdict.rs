@@ -88,6 +88,7 @@ impl Findings {
         }
         Ok(Verification {
             case: case.into(),
+            source: None,
             error,
             l2_error: terms.map(|terms| terms.l2_squared.sqrt()),
             majorant,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::{Bracket, Indicators};
-use crate::approximation::Scheme;
+use crate::approximation::{Scheme, Source};
 use crate::estimate::{MajorantTerms, MinorantNorm, Mu};
 use crate::forms::ErrorTerms;
 use crate::mesh::Shape;
@@ -15,6 +15,8 @@ use crate::mesh::Shape;
 pub struct Verification {
     /// The case's name.
     pub case: String,
+    /// What was judged, if it was read from files.
+    pub source: Option<Source>,
     /// \[u − v\], if the case has an exact solution.
     pub error: Option<f64>,
     /// ‖u − v‖ at the final time, without c.
@@ -77,11 +79,11 @@ pub struct Indices {
 pub struct Setting {
     /// The number of space dimensions.
     pub dimension: usize,
-    /// The shape of the cells.
+    /// The shape of the cells. Where shapes are mixed, it is that of a box.
     pub shape: Shape,
     /// The cells per side, if heatproof made the mesh of a box.
     pub cells_per_side: Option<usize>,
-    /// The number of cells.
+    /// The number of cells, of the finest mesh if it changes.
     pub cells: usize,
     /// The number of nodal values at one time.
     pub nodes: usize,
@@ -109,7 +111,8 @@ pub struct Setting {
     pub friedrichs: f64,
     /// ν₁, a lower bound of the eigenvalues of A.
     pub ellipticity: f64,
-    /// The Gauss points along each axis of a cell or of a piece of one, and in time.
+    /// The Gauss points along each axis of a cell or of a piece of one, and in time. They are 0
+    /// for a v that does not fit the theorems.
     pub gauss_points: [usize; 2],
 }
 
@@ -163,6 +166,17 @@ pub struct Terms<T> {
     pub slab: T,
     /// From the start.
     pub accumulated: T,
+}
+
+impl Verification {
+    /// For a v that has no gradient.
+    pub(super) fn keep_l2_error_alone(&mut self) {
+        (self.error, self.indicators, self.zero_to_rounding) = (None, None, false);
+        self.setting.degree = 0;
+        self.history
+            .iter_mut()
+            .for_each(|own| *own = Record { time: own.time, ..Record::default() });
+    }
 }
 
 impl Record {

@@ -115,14 +115,15 @@ fn faults_are_named() {
         (CLEAN.replace("1,0.25,5.5\n", ""), "t = 1.0, x = 0.25 is missing"),
         (CLEAN.replace("1,0.25", "1,0.3"), "tensor grid"),
         (format!("{CLEAN}1,1,7\n"), "lines 7 and 8 give different values"),
-        (CLEAN.replace("\n1,", "\n0.9,"), "ends at t = 0.9"),
-        (CLEAN.replace("\n0,", "\n0.1,"), "t = 0 is missing"),
+        (CLEAN.replace("\n1,", "\n1.1,"), "ends at t = 1.1"),
+        ("x,t=0,t=1\nn/a,0,0\n0.5,1,1\n1,2,2\n".into(), "line 2"),
+        ("x,t=0,t=1\n#REF!,0,0\n0.5,1,1\n1,2,2\n".into(), "line 2"),
         (CLEAN.replace(",1,", ",1.1,"), "outside the box"),
         (CLEAN.replace("t,x,u", "t,x,x"), "more than one column"),
         (CLEAN[6..].into(), "no header"),
         (CLEAN[..6].into(), "no rows"),
         (String::new(), "empty"),
-        ("# vtk DataFile Version 2.0\n".into(), "legacy VTK"),
+        ("# vtk DataFile Version 2.0\n".into(), "truncated"),
     ];
     for (text, words) in faults {
         assert_refused(parse(text, 1), "v.csv", words);

@@ -105,7 +105,7 @@ fn level(format: Format, dimension: usize, points: &[Point]) -> String {
         format.points(points),
         array("connectivity", count, &|n| n),
         array("offsets", cells, &|n| (n + 1) << dimension),
-        array("types", cells, &|_| [3, 9, 12][dimension - 1]),
+        array("types", cells, &|_| [3, 8, 11][dimension - 1]),
         array("u", count, &|_| 1),
     )
 }
@@ -273,8 +273,8 @@ fn times_stay_unless_they_were_rounded() {
             let solution = with_times(format, times).unwrap();
             assert_eq!((solution.times(), moved(&case, &solution)), (times, [None; 2]));
         }
-        assert_refused(with_times(format, &[0.0, 0.5, 1.0 - 1e-9]), "v", "is missing");
-        assert_refused(with_times(format, &[1e-9, 0.5, 1.0]), "v", "t = 0 is missing");
+        assert!(with_times(format, &[0.0, 0.5, 1.0 - 1e-9]).unwrap().source().unwrap().stops_early);
+        assert_eq!(with_times(format, &[1e-9, 0.5, 1.0]).unwrap().times(), [0.0, 1e-9, 0.5, 1.0]);
     }
     for format in rounding_formats() {
         let solution = with_times(format, &THIRDS).unwrap();
@@ -347,7 +347,12 @@ fn boxes_are_straightened_only_within_their_rounding() {
         }
         let bend = |&[x, y, z]: &Point| [x * (1.0 - 1e-6 * y), y, z];
         let bent = |_| grid(dimension, &line).iter().map(bend).collect();
-        assert_refused(reread(Format::Float64, &case, bent, &[0.0, 1.0]), "0", "is not a parallel");
+        // Its side at x = 1 is bent too.
+        assert_refused(
+            reread(Format::Float64, &case, bent, &[0.0, 1.0]),
+            "0",
+            "nor on the boundary",
+        );
     }
 }
 

@@ -112,15 +112,15 @@ fn noisy_copies_are_merged_and_put_on_the_faces() {
 }
 
 #[test]
-fn rounded_parallelograms_are_straightened_and_bent_ones_refused() {
+fn rounded_parallelograms_are_straightened_and_bent_ones_are_not() {
     let turn = |[x, y, z]: Point| [(x + y * y / 3.0 + z / 7.0) / 2.0, (1.0 + y - x / PI) / 2.0, z];
     for (d, kind) in [(2, 9), (3, 12)] {
         let rounded = cells(d, 6, Shape::Box, |point| turn(point).map(six_digits));
         let solution = Series::of(kind, &rounded).read(&unit_box(d)).unwrap();
         assert!(distance(&solution, linear) < 1e-5);
     }
-    let bent = cells(2, 6, Shape::Box, |[x, y, z]| [x * (1.0 - 0.01 * y), y, z]);
-    assert_refused(Series::of(9, &bent).read(&unit_box(2)), "0.vtu", "not a parallelogram");
+    let bent = cells(2, 6, Shape::Box, |[x, y, z]| [x + 0.01 * y * x * (1.0 - x), y, z]);
+    assert_refused(Series::of(8, &bent).read(&unit_box(2)), "v.pvd", "not affine");
 }
 
 #[test]
@@ -173,33 +173,33 @@ fn faults_name_their_file_and_cause() {
     let faults = [
         ("1.vtu", "</VTKFile>", "", "truncated"),
         ("1.vtu", "Name='u'", "Name='p'", "no point field `u`"),
-        ("1.vtu", "PointData", "CellData", "on cells, not at points"),
+        ("1.vtu", "PointData", "CellData", "there should be 2"),
         ("1.vtu", "Name='u'", "Name='u' NumberOfComponents='3'", "3 components"),
         ("1.vtu", ">2 3 5 ", ">2 nan 5 ", "at (1, 0), t = 1.0 is NaN"),
-        ("1.vtu", ">2 3 5 ", ">2.001 3 5 ", "not continuous"),
         ("1.vtu", ">2 3 5 ", ">2 3 ", "5 numbers, and there should be 6"),
-        ("1.vtu", ">0 0 0 1 0 0", ">0 0 0 0.9 0 0", "mesh changes"),
-        ("1.vtu", ">0 1 2 ", ">0 1 4 ", "mesh changes"),
+        ("1.vtu", ">0 1 2 ", ">0 1 4 ", "overlap"),
         ("0.vtu", ">0 1 2 ", ">0 1 6 ", "point 6"),
         ("0.vtu", ">0 1 2 ", ">0 1 -1 ", "not an index"),
         ("0.vtu", ">0 0 0 1 0 0", ">0 0 0 1 0 1", "plane"),
         ("0.vtu", ">0 0 0 1 0 0", ">0 0 0 inf 0 0", "not finite"),
         ("0.vtu", ">3 6<", ">6 3<", "do not rise"),
-        ("0.vtu", ">5 5<", ">22 22<", "higher degree"),
+        ("0.vtu", ">5 5<", ">22 22<", "another number of points"),
         ("0.vtu", ">5 5<", ">13 13<", "wedge"),
         ("0.vtu", "Cells='2'", "Cells='99999999999'", "limit"),
         ("0.vtu", "Points='6'", "Points='99999999999'", "limit"),
-        ("v.pvd", "timestep='1'", "timestep='0.5'", "ends at t = 0.5"),
         ("v.pvd", "timestep='1'", "timestep='2'", "after the case's final time"),
-        ("v.pvd", "timestep='0'", "timestep='0.5'", "t = 0 is missing"),
         ("v.pvd", "timestep='0'", "timestep='1'", "listed twice"),
         ("v.pvd", "timestep='0'", "timestep='nan'", "not a finite number"),
-        ("v.pvd", "Collection", "UnstructuredGrid", "give the PVD file"),
     ];
     let case = unit_box(2);
     for (file, old, new, words) in faults {
         assert_refused(Series::of(5, &triangles()).edit(file, old, new).read(&case), file, words);
     }
+    let jumping = Series::of(5, &triangles()).edit("1.vtu", ">2 3 5 ", ">2.001 3 5 ");
+    assert_refused(jumping.read(&case), "v.pvd", "not continuous");
+    let shrunk = Series::of(5, &triangles()).edit("1.vtu", ">0 0 0 1 0 0", ">0 0 0 0.9 0 0");
+    assert_refused(shrunk.read(&case), "v.pvd", "does not fill");
+    assert_refused(read(shrunk.0.path().join("0.vtu"), &case), "0.vtu", "give the PVD file");
     let lost = Series::of(5, &triangles()).edit("v.pvd", "1.vtu", "lost.vtu");
     assert_refused(lost.read(&case), "lost.vtu", "no such file");
     let endless = document("PUnstructuredGrid", "<Piece Source='1.vtu'/>");
@@ -208,9 +208,13 @@ fn faults_name_their_file_and_cause() {
 
     let mut squares = cells(2, 2, Shape::Box, |[x, y, z]| [x / 2.0, y, z]);
     squares.extend(cells(2, 1, Shape::Box, |[x, y, z]| [0.5 + x / 2.0, y, z]));
-    assert_refused(Series::of(8, &squares).read(&case), "0.vtu", "hanging node at (0.5, 0.5)");
+    assert_refused(
+        Series::of(8, &squares).read(&case),
+        "v.pvd",
+        "hanging nodes, so this is no `Solution`",
+    );
     let mixed = Series::new(|t| piece(8, &squares, t) + &piece(5, &triangles(), t));
-    assert_refused(mixed.read(&case), "0.vtu", "two shapes");
+    assert_refused(mixed.read(&case), "0.vtu", "2 times");
 }
 
 #[test]
@@ -218,8 +222,7 @@ fn compressed_data_may_not_outgrow_its_array() {
     let mut zeros = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
     std::io::Write::write_all(&mut zeros, &[0; 1 << 20]).unwrap();
     let zeros = zeros.finish().unwrap();
-    let cases =
-        [("ZLib", 48, "stated size"), ("ZLib", u32::MAX, "limit"), ("LZ4", 48, "not supported")];
+    let cases = [("ZLib", 48, "stated size"), ("ZLib", u32::MAX, "limit"), ("LZ4", 48, "damaged")];
     for (compressor, stated, words) in cases {
         let header = [1, stated, stated, zeros.len() as u32].map(u32::to_le_bytes);
         let data = BASE64_STANDARD.encode([header.as_flattened(), &zeros].concat());

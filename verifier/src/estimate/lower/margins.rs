@@ -2,7 +2,7 @@
 
 use crate::Result;
 use crate::algebra::arrays::largest;
-use crate::approximation::Solution;
+use crate::approximation::Stored;
 use crate::estimate::lifting::{Lifting, LiftingTerms};
 use crate::estimate::minorant::Surplus;
 use crate::estimate::{Detail, Flux, Mu, Rounding, Tuning, UpperBound};
@@ -18,20 +18,22 @@ pub(super) struct Margin {
 }
 
 /// The margins up to the end of each step, and the audit of all rules.
-pub(super) fn of(data: &Data, solution: &Solution) -> Result<(Vec<Margin>, Audit)> {
-    let (constants, rounding) = (data.constants(), Rounding::new(data.model(), &solution.space));
-    let height = solution.levels.iter().map(|level| largest(level)).fold(0.0, f64::max);
-    let (lifting, mut lifted) = (Lifting::new(data, &solution.space, 1)?, LiftingTerms::default());
+pub(super) fn of(data: &Data, v: &dyn Stored) -> Result<(Vec<Margin>, Audit)> {
+    let (constants, rounding) = (data.constants(), Rounding::new(data.model(), v.finest().iter()));
+    let heights = (0..v.times().len()).map(|level| Ok(largest(&v.level(level)?)));
+    let height = largest(&heights.collect::<Result<Vec<f64>>>()?);
+    let (lifting, mut lifted) =
+        (Lifting::new(data, &v.finest().spaces[0], 1)?, LiftingTerms::default());
     let (of_coefficients, rough, mut margins) =
-        (of_coefficients(data, solution)?, rough_bounds(data, solution)?, Vec::new());
-    for (step, &time) in solution.times[1..].iter().enumerate() {
+        (of_coefficients(data, v)?, rough_bounds(data, v)?, Vec::new());
+    for (step, &time) in v.times()[1..].iter().enumerate() {
         let [deficit, values] = rough.get(step).copied().unwrap_or_default();
         let norm = data.defects[step]
             + of_coefficients[step]
             + deficit
             + rounding.of(time, height)
             + rounding.false_source(time, height);
-        lifted = lifted.followed_by(&lifting.measure(&solution.slab(step))?);
+        lifted = lifted.followed_by(&lifting.measure(&v.slab(step)?)?);
         let (energy, mean) =
             (lifted.energy_squared.sqrt(), values + constants.persistence(time, 1.0) * norm);
         let surplus = match constants.floating {
@@ -47,26 +49,27 @@ pub(super) fn of(data: &Data, solution: &Solution) -> Result<(Vec<Margin>, Audit
 }
 
 /// How far the remainders of the coefficients in L can move u, up to the end of each step.
-fn of_coefficients(data: &Data, solution: &Solution) -> Result<Vec<f64>> {
-    let (initial, steps) = (of_capacity(data, solution)?, 0..solution.times.len() - 1);
+fn of_coefficients(data: &Data, v: &dyn Stored) -> Result<Vec<f64>> {
+    let (initial, steps) = (of_capacity(data, v)?, 0..v.times().len() - 1);
     if !Products::are_missed(data) {
         return Ok(vec![initial; steps.len()]);
     }
-    let (bases, mut disturbance) = (Bases::new(data, &solution.space), Disturbance::default());
+    let (bases, mut disturbance) =
+        (Bases::new(data, &v.finest().spaces[0]), Disturbance::default());
     let until = |step: usize| {
-        Products::new(data, &bases, &solution.slab(step))?.disturb(&mut disturbance, |_, _, _| 0.0);
+        Products::new(data, &bases, &v.slab(step)?)?.disturb(&mut disturbance, |_, _, _| 0.0);
         Ok(initial + disturbance.effect(data.constants()))
     };
     steps.map(until).collect()
 }
 
 /// The same for c in the term of φ, from its range on each cell.
-fn of_capacity(data: &Data, solution: &Solution) -> Result<f64> {
+fn of_capacity(data: &Data, v: &dyn Stored) -> Result<f64> {
     if data.constants().capacity[0] == data.constants().capacity[1] {
         return Ok(0.0);
     }
     let squares =
-        norm::initial_errors(data, &solution.space, &solution.levels[0])?.into_iter().enumerate();
+        norm::initial_errors(data, &v.finest().spaces[0], &v.level(0)?)?.into_iter().enumerate();
     let weighted = squares.map(|(cell, square)| {
         let [least, most] = data.capacities(cell);
         (most - least).powi(2) / least * square
@@ -76,7 +79,7 @@ fn of_capacity(data: &Data, solution: &Solution) -> Result<f64> {
 
 /// Up to the end of each step, how far a λ̃ below zero may move u, and a bound of ‖e‖ over space and
 /// time. Both take some upper bound of the error, so the cheapest majorant runs if either is needed.
-fn rough_bounds(data: &Data, solution: &Solution) -> Result<Vec<[f64; 2]>> {
+fn rough_bounds(data: &Data, v: &dyn Stored) -> Result<Vec<[f64; 2]>> {
     let constants = data.constants();
     let sees_mean = data.varying.capacity || constants.divergence + constants.crossed_share > 0.0;
     if constants.deficit == 0.0 && !(constants.floating && sees_mean) {
@@ -92,9 +95,9 @@ fn rough_bounds(data: &Data, solution: &Solution) -> Result<Vec<[f64; 2]>> {
         beta: 1.0,
         accuracy: 1.0,
     };
-    let mut majorant = UpperBound::new(data, &solution.space, 1, tuning)?;
+    let mut majorant = UpperBound::new(data, &v.finest().spaces[0], 1, tuning)?;
     let until = |step: usize| {
-        majorant.add(&solution.slab(step), Detail::None).map(|own| [own.deficit, own.values])
+        majorant.add(&v.slab(step)?, Detail::None).map(|own| [own.deficit, own.values])
     };
-    (0..solution.times.len() - 1).map(until).collect()
+    (0..v.times().len() - 1).map(until).collect()
 }

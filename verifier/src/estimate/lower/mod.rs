@@ -1,4 +1,4 @@
-//! The [minorant](super::minorant) of a stored solution: the choice of η and of the κ's.
+//! The [minorant](super::minorant) of a stored v that conforms: the choice of η and of the κ's.
 
 mod ascent;
 mod harmonics;
@@ -8,7 +8,7 @@ mod trial;
 
 use super::minorant::{Minorant, balanced};
 use crate::Result;
-use crate::approximation::Solution;
+use crate::approximation::Stored;
 use crate::forms::Norm;
 use crate::model::{Constants, Data};
 use crate::quadrature::Audit;
@@ -43,7 +43,7 @@ pub(crate) struct Lower {
 /// of their rules.
 pub(crate) fn lower_bounds(
     data: &Data,
-    solution: &Solution,
+    v: &dyn Stored,
     norm: Norm,
     own: MinorantNorm,
     mut progress: impl FnMut(usize, usize),
@@ -57,10 +57,10 @@ pub(crate) fn lower_bounds(
     };
     if kappas(FIRST_SHARE).contains(&0.0) {
         // The norm lacks a term that the theorem needs.
-        let step = solution.times.len() - 2;
+        let step = v.times().len() - 2;
         return Ok((vec![Lower { step, own: 0.0, energy: 0.0 }], Audit::default()));
     }
-    let (trial, (margins, audit)) = (Trial::new(data, solution)?, margins::of(data, solution)?);
+    let (trial, (margins, audit)) = (Trial::new(data, v)?, margins::of(data, v)?);
     let proof = Proof { constants, norm, fixed, margins };
     let least_gain = LEAST_GAINS[usize::from(trial.load.len() >= FEW_UNKNOWNS)];
     let (mut best, mut share): (Vec<Lower>, _) = (Vec::new(), FIRST_SHARE);

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::algebra::arrays::{add, add_all, combine, dot};
 use crate::algebra::{Factor, Scratch};
-use crate::approximation::Solution;
+use crate::approximation::Stored;
 use crate::element::{Slab, Space, legendre};
 use crate::estimate::minorant::Minorant;
 use crate::forms::{Bases, Integral, Loads, Start, Term, Weighted, excess};
@@ -55,14 +55,14 @@ pub(super) struct Trial<'a> {
 }
 
 impl<'a> Trial<'a> {
-    pub fn new(data: &'a Data<'a>, solution: &Solution) -> Result<Self> {
-        let space = Space::lagrange(data.mesh(), solution.degree() + 1);
-        let (steps, medium) = (solution.times.len() - 1, &data.medium);
+    pub fn new(data: &'a Data<'a>, v: &dyn Stored) -> Result<Self> {
+        let space = Space::lagrange(data.mesh(), v.finest().degree() + 1);
+        let (steps, medium) = (v.times().len() - 1, &data.medium);
         let count = span_count(space.size, steps);
         memory::check(array_bytes(space.size as f64, count, medium.is_autonomous()))?;
         let spans = (0..count).map(|span| span * steps / count..(span + 1) * steps / count);
         let loads = Loads::new(data, &space);
-        let half_time = 0.5 * solution.times[steps];
+        let half_time = 0.5 * v.times()[steps];
         let (bases, at) = (&loads.bases, |batch| {
             Ok(medium.effective_reaction().at(batch, half_time)?.into_owned())
         });
@@ -78,7 +78,7 @@ impl<'a> Trial<'a> {
             load: Vec::new(),
             excesses: Vec::new(),
         };
-        (trial.load, trial.excesses) = (trial.load_of(solution)?, trial.excesses_of(solution)?);
+        (trial.load, trial.excesses) = (trial.load_of(v)?, trial.excesses_of(v)?);
         Ok(trial)
     }
 
@@ -86,36 +86,33 @@ impl<'a> Trial<'a> {
         &self.loads.bases.cells
     }
 
-    fn load_of(&self, solution: &Solution) -> Result<Vec<f64>> {
-        let embed = self.basis().space.embedding(&solution.space);
+    fn load_of(&self, v: &dyn Stored) -> Result<Vec<f64>> {
+        let embed = self.basis().space.embedding(&v.finest().spaces[0]);
         let stiffness = forms::autonomous_stiffness(&self.loads.bases, self.data)?;
         let mut load = vec![0.0; 3 * self.size() * self.spans.len()];
         parallel::try_map(load.chunks_mut(3 * self.size()).zip(&self.spans), |(load, span)| {
             self.add_load(
                 &mut Vec::from_iter(load.chunks_mut(self.size())),
                 span,
-                solution,
+                v,
                 &stiffness,
                 &embed,
             )
         })?;
-        let initial =
-            Start::new(self.data, &self.basis().space)?.residual(&embed(&solution.levels[0]))?;
+        let initial = Start::new(self.data, &self.basis().space)?.residual(&embed(&v.level(0)?))?;
         for (load, value) in load.chunks_mut(self.size()).zip(legendre(0.0, 3)) {
             add(load, value, &initial);
         }
         Ok(load)
     }
 
-    fn excesses_of(&self, solution: &Solution) -> Result<Vec<f64>> {
+    fn excesses_of(&self, v: &dyn Stored) -> Result<Vec<f64>> {
         if !self.data.varying.diffusion {
             return Ok(vec![0.0; self.spans.len()]);
         }
-        let basis = Basis::new(&solution.space, self.data.quadrature());
+        let basis = Basis::new(&v.finest().spaces[0], self.data.quadrature());
         parallel::try_map(&self.spans, |span| {
-            span.clone()
-                .map(|step| excess::of_gradient(self.data, &basis, &solution.slab(step)))
-                .sum()
+            span.clone().map(|step| excess::of_gradient(self.data, &basis, &v.slab(step)?)).sum()
         })
     }
 
@@ -139,19 +136,19 @@ impl<'a> Trial<'a> {
         &self,
         load: &mut [&mut [f64]],
         span: &Range<usize>,
-        solution: &Solution,
+        v: &dyn Stored,
         stiffness: &CellMatrices,
         embed: impl Fn(&[f64]) -> Scratch,
     ) -> Result<()> {
         let medium = &self.data.medium;
         // The integrals of v and of v_t against each mode.
         let [mut values, mut rates] =
-            std::array::from_fn(|_| Scratch::zero_arrays(3, solution.space.size));
+            std::array::from_fn(|_| Scratch::zero_arrays(3, v.finest().size()));
         let tests = |step, fraction| self.modes_at(span, step, fraction);
         self.loads.add_integrals(load, span.clone(), tests)?;
         for step in span.clone() {
             let (ends, duration) =
-                (&solution.levels[step..step + 2], self.data.quadrature().duration(step));
+                (&[v.level(step)?, v.level(step + 1)?], self.data.quadrature().duration(step));
             let (mut of_values, mut of_change) = ([[0.0; 2]; 3], [0.0; 3]);
             for (fraction, weight) in gauss(2, 0) {
                 for (m, mode) in self.modes_at(span, step, fraction).into_iter().enumerate() {

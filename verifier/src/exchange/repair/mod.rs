@@ -1,6 +1,5 @@
 //! Undoing what a file did to a solution: it rounded the numbers, and may have repeated points.
 
-mod digits;
 mod rounding;
 mod straightening;
 mod welding;
@@ -8,11 +7,11 @@ mod welding;
 use heatproof_problems::Point;
 use nalgebra::Vector3;
 
-pub(super) use digits::Digits;
-pub(super) use rounding::{Precision, agree, largest, rounding, snap_line, snap_times};
+pub(super) use rounding::{
+    Precision, agree, is_rounded_jump, largest, rounding, snap_line, snap_times,
+};
 
-use crate::Result;
-use crate::mesh::{Mesh, ReferenceCell, Shape};
+use crate::mesh::{ReferenceCell, Shape};
 use crate::model::Frame;
 
 /// The part of the way to its nearest neighbour that a point may move. Without this limit, a thin
@@ -22,23 +21,25 @@ const ROOM: f64 = 0.1;
 /// Two meshes of one geometry may differ by this share of its size, however many digits they have.
 const MESHING: f64 = 1e-9;
 
-/// The mesh of a file's cells, and the vertex of each of its points that a cell uses.
-pub(super) fn mesh(
-    reference: ReferenceCell,
+/// A point that is laid out from rounded vertices is off by up to so many of their roundings: its
+/// origin and both ends of an edge are each as doubtful as the point itself.
+pub(super) const DOUBTS: f64 = 4.0;
+
+/// The vertices of a file's cells, and the vertex of each of its points that is a corner.
+pub(super) fn vertices<'a>(
     points: &[Point],
-    cells: &[usize],
+    cells: impl Iterator<Item = &'a [usize]> + Clone,
     axes: &[Precision],
     frame: Option<&Frame>,
-) -> Result<(Mesh, Vec<Option<u32>>)> {
-    let (mut vertices, numbers) = welding::weld(reference, points, cells, axes);
-    let mut cells: Vec<u32> = cells.iter().filter_map(|&point| numbers[point]).collect();
-    let room = room(reference, &vertices, &cells);
+) -> (Vec<Point>, Vec<Option<u32>>) {
+    let (mut vertices, numbers) = welding::weld(points, cells.clone(), axes);
+    let room = room(&vertices, cells, |point| numbers[point].unwrap_or(0) as usize);
     for (axis, precision) in axes.iter().enumerate() {
         snap_axis(&mut vertices, &room, axis, precision);
     }
     if let Some(frame) = frame.filter(|frame| frame.file.is_some()) {
         let doubts = axes.iter().enumerate().map(|(axis, own)| {
-            widest_doubt(points, axis, own) + MESHING * (own.side[1] - own.side[0])
+            widest_doubt(&vertices, axis, own) + MESHING * (own.side[1] - own.side[0])
         });
         // Evening out may have moved a vertex as far again.
         let distance = 2.0 * doubts.fold(0.0, f64::hypot);
@@ -47,14 +48,33 @@ pub(super) fn mesh(
             .zip(&room)
             .for_each(|(vertex, &room)| *vertex = frame.snapped(*vertex, distance.min(room)));
     }
-    if reference.shape == Shape::Box {
-        // Straightening carries the rounding of one vertex to all the others.
-        let widest = |i| axes.get(i).map_or(0.0, |own| widest_doubt(points, i, own));
-        let slack = std::array::from_fn(widest);
-        straightening::straighten(reference, &mut vertices, &mut cells, &room, slack);
-    }
-    let cells: Vec<usize> = cells.into_iter().map(|vertex| vertex as usize).collect();
-    Ok((Mesh::new(reference.dimension, reference.shape, vertices, &cells)?, numbers))
+    (vertices, numbers)
+}
+
+/// Makes all boxes affine, if moves within the rounding can.
+pub(super) fn straighten(vertices: &mut Vec<Point>, corners: &[usize], axes: &[Precision]) {
+    let reference = ReferenceCell { shape: Shape::Box, dimension: axes.len() };
+    let room = room(vertices, corners.chunks(reference.vertex_count()), |vertex| vertex);
+    // Straightening carries the rounding of one vertex to all the others.
+    let slack =
+        std::array::from_fn(|i| axes.get(i).map_or(0.0, |own| widest_doubt(vertices, i, own)));
+    let mut cells: Vec<u32> = corners.iter().map(|&vertex| vertex as u32).collect();
+    straightening::straighten(reference, vertices, &mut cells, &room, slack);
+}
+
+/// How far a point may be from where the vertices around it say that it should be.
+pub(super) fn slack(vertices: &[Point], axes: &[Precision]) -> f64 {
+    let each = axes.iter().enumerate().map(|(axis, own)| {
+        DOUBTS * widest_doubt(vertices, axis, own) + crate::mesh::slack(own.side)
+    });
+    each.fold(0.0, f64::hypot)
+}
+
+/// A note, if the file's points or times were moved.
+pub(super) fn moved(kind: &str, distance: f64) -> Option<String> {
+    (distance > 0.0).then(|| {
+        format!("the file's {kind} were moved by up to {distance:.2e} to undo their rounding, and the figures are for the moved {kind}")
+    })
 }
 
 /// The distance between two points.
@@ -67,12 +87,16 @@ fn widest_doubt(points: &[Point], axis: usize, precision: &Precision) -> f64 {
 }
 
 /// How far each vertex may move, by the nearest vertex of its cells.
-fn room(reference: ReferenceCell, vertices: &[Point], cells: &[u32]) -> Vec<f64> {
+fn room<'a>(
+    vertices: &[Point],
+    cells: impl Iterator<Item = &'a [usize]>,
+    vertex: impl Fn(usize) -> usize,
+) -> Vec<f64> {
     let mut room = vec![f64::MAX; vertices.len()];
-    for cell in cells.chunks(reference.vertex_count()) {
+    for cell in cells {
         for (n, &a) in cell.iter().enumerate() {
             for &b in &cell[..n] {
-                let [a, b] = [a as usize, b as usize];
+                let [a, b] = [vertex(a), vertex(b)];
                 let part = ROOM * largest((0..3).map(|i| vertices[a][i] - vertices[b][i]));
                 room[a] = room[a].min(part);
                 room[b] = room[b].min(part);

@@ -1,8 +1,9 @@
 //! How far a file's digits allow a coordinate or a time to be moved.
 
-use super::{Digits, ROOM};
+use super::ROOM;
 use crate::Result;
 use crate::exchange::fault;
+use crate::exchange::formats::Digits;
 use crate::mesh::divide;
 
 /// What a few operations in double precision lose, relative to their largest number. A mesh that
@@ -17,6 +18,12 @@ const SUMMATION: f64 = 1e6 * f64::EPSILON / 2.0;
 /// not been rounded, however fine it is.
 const END_ROOM: f64 = 0.25;
 
+/// Copies of a value may differ by the first share of the largest, and in single precision by the second.
+const COPIES: [f64; 2] = [1e-8, 5e-7];
+/// The fewest significant digits that values are taken to have, and those that print a single.
+const FEWEST_DIGITS: usize = 6;
+const SINGLE_DIGITS: usize = 9;
+
 /// How far six significant digits or six decimals can move a number in an interval.
 pub fn rounding([start, end]: [f64; 2]) -> f64 {
     (5.1e-6 * largest([start, end, 0.1])).min(1e-3 * (end - start))
@@ -29,13 +36,29 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 
 /// Whether two copies of a number, among numbers as large as `scale`, differ by rounding alone.
 pub fn agree(a: f64, b: f64, scale: f64) -> bool {
-    let gap = (a - b).abs();
-    gap <= 1e-8 * scale || (gap <= 1.1e-5 * scale && looks_rounded(a) && looks_rounded(b))
+    is_rounded_jump((a - b).abs(), scale, &[a, b])
 }
 
-/// Whether a number fits in single precision, or in the nine digits that print one.
-fn looks_rounded(value: f64) -> bool {
-    f64::from(value as f32) == value || format!("{value:.8e}").parse() == Ok(value)
+/// The same for a difference that was computed from some values.
+pub fn is_rounded_jump(jump: f64, scale: f64, values: &[f64]) -> bool {
+    jump <= COPIES[0] * scale
+        || values.iter().all(|&value| jump <= share_of_rounding(value) * scale)
+}
+
+/// A little more than a unit of a number's last digit, as a share of the number at most.
+fn share_of_rounding(value: f64) -> f64 {
+    let is_single = f64::from(value as f32) == value;
+    let shortest = if is_single { format!("{:e}", value as f32) } else { format!("{value:e}") };
+    match shortest
+        .bytes()
+        .take_while(|&letter| letter != b'e')
+        .filter(u8::is_ascii_digit)
+        .count()
+        .max(FEWEST_DIGITS)
+    {
+        digits @ ..=SINGLE_DIGITS => (11.0 * 0.1_f64.powi(digits as i32)).max(COPIES[1]),
+        _ => COPIES[0],
+    }
 }
 
 /// One axis of a file, or its times: the digits that it shows, and the case's interval.
@@ -119,28 +142,30 @@ fn snap(line: &mut [f64], precision: &Precision, end_for: impl Fn(f64, f64) -> f
     }
 }
 
-/// Snaps rising times, which must then run exactly from 0 to the final time.
-pub fn snap_times(times: &mut [f64], precision: &Precision) -> Result<()> {
-    let (steps, final_time) = (times.len().saturating_sub(1) as f64, precision.side[1]);
-    snap(times, precision, |found, wanted| {
+/// Snaps rising times, and puts 0 before them if they start later. They must end by the final time.
+pub fn snap_times(times: &mut Vec<f64>, precision: &Precision) -> Result<()> {
+    let (steps, final_time) = (times.len() as f64, precision.side[1]);
+    let end_for = |found: f64, wanted: f64| {
         // Most solvers reach their last time by adding steps, and each sum is rounded.
         let summing = (SUMMATION * wanted).max(steps * precision.single_error(wanted));
         let allowed = precision.doubt(found) + summing;
         if (found - wanted).abs() <= precision.limited(allowed) { wanted } else { found }
-    });
-    Err(fault(match *times {
-        [] => "there are no time levels".into(),
-        [first, ..] if first > 0.0 => {
-            format!("the time level t = 0 is missing: the series starts at t = {first:?}")
-        }
+    };
+    let is_start = |first: f64| {
+        end_for(first, 0.0) <= 0.0
+            && times.get(1).is_none_or(|next| first <= END_ROOM * (next - first))
+    };
+    if !is_start(times[0]) {
+        times.insert(0, 0.0);
+    }
+    snap(times, precision, end_for);
+    Err(fault(match times[..] {
         [first, ..] if first < 0.0 => format!("the series starts at t = {first:?}, before t = 0"),
-        [.., last] if last < final_time => format!(
-            "the time level at the case's final time {final_time:?} is missing: \
-             the series ends at t = {last:?}"
+        [_] => "there is no time level after t = 0".into(),
+        [.., last] if last > final_time => format!(
+            "the series ends at t = {last:?}, after the case's final time {final_time:?}; check \
+             `final_time`, or give the true times with --times or --dt"
         ),
-        [.., last] if last > final_time => {
-            format!("the series ends at t = {last:?}, after the case's final time {final_time:?}")
-        }
         _ => return Ok(()),
     }))
 }

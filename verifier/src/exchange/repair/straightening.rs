@@ -7,12 +7,8 @@ use nalgebra::Vector3;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::{largest, span};
+use super::{DOUBTS, largest, span};
 use crate::mesh::ReferenceCell;
-
-/// How many times its own doubt a vertex may move. The new mesh is laid out from rounded vertices:
-/// its origin and both ends of an edge are each as doubtful as the vertex itself.
-const DOUBTS: f64 = 4.0;
 
 /// The two vertices of an edge of one cell.
 type Edge = [usize; 2];

@@ -5,17 +5,16 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Precision;
-use crate::mesh::{BoxTree, ReferenceCell};
+use crate::mesh::BoxTree;
 
 /// The distinct points that cells use, in the order of the file, and each point's place there.
-pub(super) fn weld(
-    reference: ReferenceCell,
+pub(super) fn weld<'a>(
     points: &[Point],
-    cells: &[usize],
+    cells: impl Iterator<Item = &'a [usize]> + Clone,
     axes: &[Precision],
 ) -> (Vec<Point>, Vec<Option<u32>>) {
     let mut numbers = vec![None; points.len()];
-    cells.iter().for_each(|&point| numbers[point] = Some(0));
+    cells.clone().flatten().for_each(|&point| numbers[point] = Some(0));
 
     // Most copies are exact, and those are cheap to find.
     let mut distinct = Vec::new();
@@ -28,8 +27,7 @@ pub(super) fn weld(
         }));
     }
 
-    let cells: Vec<u32> = cells.iter().filter_map(|&point| numbers[point]).collect();
-    let room = super::room(reference, &distinct, &cells);
+    let room = super::room(&distinct, cells, |point| numbers[point].unwrap_or(0) as usize);
     let around = |n: usize| {
         let doubt = |i: usize| axes.get(i).map_or(0.0, |axis| axis.doubt(distinct[n][i]));
         let radius: Point = std::array::from_fn(|i| doubt(i).min(room[n]));

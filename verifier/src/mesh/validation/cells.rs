@@ -3,7 +3,8 @@
 use heatproof_problems::Point;
 use nalgebra::{Matrix3, Vector3};
 
-use crate::mesh::{ReferenceCell, Shape};
+use crate::mesh::shards::halves;
+use crate::mesh::{CUBE, Form, Multilinear, ReferenceCell, Shape};
 
 /// A box counts as affine if its corners miss by at most this share of its shortest edge.
 const MOST_WARP: f64 = 1e-9;
@@ -12,6 +13,9 @@ const OF_CORNERS: f64 = 64.0 * f64::EPSILON;
 const OF_EDGES: f64 = 8.0 * f64::EPSILON;
 /// A determinant of scaled rows below this is rounding.
 const FLAT: f64 = 1e-13;
+/// A warped cell is halved at most so many times to prove that its density varies by less than this factor.
+const MOST_HALVINGS: usize = 9;
+const MOST_RATIO: f64 = 1e6;
 
 impl ReferenceCell {
     /// Puts a cell's vertices in reference order. The order depends on the cell's form alone, so
@@ -107,4 +111,21 @@ pub(super) fn fault(
     let squares_fit = (0..3).all(|i| jacobian.row(i).amax().powi(2).is_normal());
     (!squares_fit || !jacobian.determinant().is_normal())
         .then_some("is too large or too small for double precision")
+}
+
+/// The same for a warped cell.
+pub(super) fn fold(form: Form, vertices: &[Point], cell: &[u32]) -> Option<&'static str> {
+    fn is_sound(map: Multilinear, form: Form, halvings: usize) -> bool {
+        let mut parts = halves(CUBE, halvings % map.dimension).into_iter();
+        map.warp(form).ratio < MOST_RATIO
+            || halvings < MOST_HALVINGS
+                && parts.all(|half| is_sound(map.part(half), form, halvings + 1))
+    }
+    let map = Multilinear::new(cell.iter().map(|&vertex| vertices[vertex as usize]));
+    // Each part is judged by its own orientation, so the corners must show that of the whole.
+    let corner = |n: usize| {
+        [n & 1, n >> 1 & 1, if form == Form::Conical { 0 } else { n >> 2 }].map(|bit| bit as f64)
+    };
+    let is_sound = (0..cell.len()).all(|n| map.density(corner(n)) > 0.0) && is_sound(map, form, 0);
+    (!is_sound).then_some("is degenerate, folded or not convex")
 }

@@ -21,17 +21,15 @@ const SHIFTS: [f64; 2] = [1e-6, 0.02];
 type Vector = Vector3<f64>;
 
 pub(super) fn check(mesh: &Mesh, magnitude: Point) -> Result<(), String> {
-    let facets = mesh.reference_cell().facets();
-    let checker = Checker {
-        mesh,
-        normals: facets
-            .iter()
-            .map(|&f| Vector::from(mesh.reference_cell().area_normal(f)))
-            .collect(),
-        facets,
-        widest_crack: WIDEST_CRACK * Vector::from(magnitude).amax(),
-    };
+    let checker = Checker::new(mesh, WIDEST_CRACK * Vector::from(magnitude).amax());
     checker.look_beside(&checker.unshared_facets()?)
+}
+
+/// The facets of one cell only, if each other one has a cell on either side.
+pub(super) fn unshared_facets(mesh: &Mesh) -> Result<Vec<Patch>, String> {
+    let checker = Checker::new(mesh, 0.0);
+    let patch = |(cell, facet): Side| Patch { cell, entity: checker.facets[facet] };
+    Ok(checker.unshared_facets()?.into_iter().map(patch).collect())
 }
 
 struct Checker<'a> {
@@ -51,7 +49,14 @@ struct Probe {
     corners: Vec<Vector>,
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
+    fn new(mesh: &'a Mesh, widest_crack: f64) -> Self {
+        let facets = mesh.reference_cell().facets();
+        let normals =
+            facets.iter().map(|&own| mesh.reference_cell().area_normal(own).into()).collect();
+        Self { mesh, facets, normals, widest_crack }
+    }
+
     fn unshared_facets(&self) -> Result<Vec<Side>, String> {
         let mesh = self.mesh;
         let mut sides: Vec<([u32; 4], u32, u8)> = Vec::new();
@@ -59,6 +64,8 @@ impl Checker<'_> {
             let keys = self.facets.iter().map(|&entity| mesh.key(Patch { cell, entity }));
             sides.extend(keys.zip(0..).map(|(key, facet)| (key, cell as u32, facet)));
         }
+        // The apex of a pyramid is no facet.
+        sides.retain(|(key, ..)| key[0] != key[3]);
         sides.par_sort_unstable();
         let mut unshared = Vec::new();
         for run in sides.chunk_by(|a, b| a.0 == b.0) {

@@ -1,13 +1,15 @@
-//! Meshes from outside, which are checked: the bounds hold only on a conforming affine mesh.
+//! Meshes from outside, which are checked: the theorems hold only on a conforming affine mesh.
 
 mod cells;
 mod conformity;
+mod tiling;
 
 use heatproof_problems::Point;
 use rayon::prelude::*;
 
-use super::{Mesh, ReferenceCell, Shape};
+use super::{Form, Mesh, ReferenceCell, Shape};
 use crate::{Error, Result, limits, memory};
+pub(crate) use tiling::{Tiling, Touch};
 
 /// About the bytes that checking a mesh takes, for each corner of each cell.
 const CHECKING_BYTES: f64 = 64.0;
@@ -54,7 +56,7 @@ impl Mesh {
         if let Some(number) = cells.iter().find(|&&number| number >= vertices.len()) {
             return refuse(format!("a cell has vertex {number}, of only {}", vertices.len()));
         }
-        let mut cells = drop_unused(&mut vertices, cells);
+        let cells = drop_unused(&mut vertices, cells);
         for vertex in &vertices {
             if !vertex.iter().all(|x| x.is_finite()) {
                 return refuse(format!("the vertex {} is not finite", place(vertex)));
@@ -65,24 +67,67 @@ impl Mesh {
             }
         }
 
-        let magnitude =
-            std::array::from_fn(|i| vertices.iter().fold(0.0, |r, v| v[i].abs().max(r)));
-        let fault = cells.par_chunks_mut(corners).find_map_first(|cell| {
-            reference.arrange(&vertices, cell);
-            let fault = cells::fault(reference, &vertices, cell, magnitude)?;
-            Some(format!("the cell {} {fault}", places(dimension, &vertices, cell)))
-        });
-        if let Some(cause) = fault {
-            return refuse(cause);
-        }
-        let mesh = Self::from_parts(reference, vertices, cells);
-        conformity::check(&mesh, magnitude).map_err(Error::Mesh)?;
+        let mesh = Self::of_sound_cells(reference, Form::Affine, vertices, cells)?;
+        mesh.check_conformity()?;
         Ok(mesh)
+    }
+
+    /// Checks each cell on its own. Affine cells may have their vertices in any order, and others
+    /// have them in reference order. Every vertex is finite, and is used.
+    pub(crate) fn of_sound_cells(
+        reference: ReferenceCell,
+        form: Form,
+        vertices: Vec<Point>,
+        mut cells: Vec<u32>,
+    ) -> Result<Self> {
+        let magnitude = magnitude(&vertices);
+        let fault = cells.par_chunks_mut(reference.vertex_count()).find_map_first(|cell| {
+            let fault = if form == Form::Affine {
+                reference.arrange(&vertices, cell);
+                cells::fault(reference, &vertices, cell, magnitude)
+            } else {
+                cells::fold(form, &vertices, cell)
+            };
+            fault.map(|fault| {
+                format!("the cell {} {fault}", places(reference.dimension, &vertices, cell))
+            })
+        });
+        fault.map_or_else(
+            || Ok(Self::of_form(reference, form, vertices, cells)),
+            |cause| Err(Error::Mesh(cause)),
+        )
+    }
+
+    /// For a mesh of affine cells.
+    pub(crate) fn check_conformity(&self) -> Result<()> {
+        conformity::check(self, magnitude(&self.vertices)).map_err(Error::Mesh)
     }
 }
 
+impl ReferenceCell {
+    /// Puts the vertices of each affine box in reference order, and says whether all boxes are affine.
+    pub(crate) fn arrange_affine(self, vertices: &[Point], cells: &mut [u32]) -> bool {
+        let magnitude = magnitude(vertices);
+        let each = cells.par_chunks_mut(self.vertex_count()).map(|cell| {
+            let mut arranged = cell.to_vec();
+            self.arrange(vertices, &mut arranged);
+            let is_affine = self.is_affine(vertices, &arranged, magnitude);
+            if is_affine {
+                cell.copy_from_slice(&arranged);
+            }
+            is_affine
+        });
+        each.reduce(|| true, |a, b| a && b)
+    }
+}
+
+/// The largest coordinate along each axis.
+fn magnitude(vertices: &[Point]) -> Point {
+    std::array::from_fn(|i| vertices.iter().fold(0.0, |most, vertex| vertex[i].abs().max(most)))
+}
+
 /// The cells, in the numbering of the vertices that are left.
-fn drop_unused(vertices: &mut Vec<Point>, cells: &[usize]) -> Vec<u32> {
+pub(crate) fn drop_unused(vertices: &mut Vec<Point>, cells: &[usize]) -> Vec<u32> {
     let mut numbers = vec![None; vertices.len()];
     cells.iter().for_each(|&vertex| numbers[vertex] = Some(0));
     numbers.iter_mut().flatten().zip(0..).for_each(|(number, new)| *number = new);

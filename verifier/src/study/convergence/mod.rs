@@ -8,8 +8,8 @@ use heatproof_problems::{Case, Point};
 use serde::Serialize;
 
 use super::{Observer, Options, Verification};
-use crate::approximation::Solution;
-use crate::mesh::Shape;
+use crate::approximation::{Solution, Stored};
+use crate::exchange::Series;
 use crate::model::Cylinder;
 use crate::{Error, Result};
 pub use refinement::{Refine, Refinement};
@@ -28,6 +28,8 @@ pub enum Sequence<'a> {
     Refined(Refinement),
     /// Anyone's, in any order.
     Given(&'a [Solution]),
+    /// The same, as solvers have written them.
+    Read(&'a [Series]),
 }
 
 /// The result of a convergence study.
@@ -52,7 +54,7 @@ pub struct Resolution {
     pub cell_size: f64,
     /// τ: the mean time step.
     pub time_step: f64,
-    /// The solution's index in [`Sequence::Given`].
+    /// The solution's index in [`Sequence::Given`] or [`Sequence::Read`].
     #[serde(skip)]
     pub input: Option<usize>,
     /// The error and its bounds.
@@ -96,12 +98,17 @@ pub fn converge_observed(
     }
     let runs = match sequence {
         Sequence::Refined(refinement) => refinement.run(case, options, observer)?,
-        Sequence::Given(solutions) => given::run(case, solutions, options, observer)?,
+        Sequence::Given(all) => given::run(case, &stored(all), options, observer)?,
+        Sequence::Read(all) => given::run(case, &stored(all), options, observer)?,
     };
     let energy = runs.trend(energy_error);
     let l2 = l2_noise(case, &Cylinder::of_case(case)?)
         .map(|noise| runs.trend(|run| l2_error(run, noise)));
     Ok(Convergence { refined: runs.refined, levels: runs.levels, energy, l2 })
+}
+
+fn stored(all: &[impl Stored]) -> Vec<&dyn Stored> {
+    all.iter().map(|own| own as &dyn Stored).collect()
 }
 
 impl Convergence {
@@ -142,10 +149,8 @@ impl Runs {
     }
 }
 
-/// h, for `cells` that fill `volume`.
-fn cell_size(volume: f64, cells: usize, dimension: usize, shape: Shape) -> f64 {
-    let per_box = if shape == Shape::Simplex { (1..=dimension).product() } else { 1 };
-    let volume = volume * per_box as f64 / cells as f64;
+/// h, for a mean box of this volume.
+fn cell_size(volume: f64, dimension: usize) -> f64 {
     [volume, volume.sqrt(), volume.cbrt()][dimension - 1]
 }
 

@@ -76,7 +76,11 @@ impl Refinement {
             let verification = reference.verify_observed(method, observer).map_err(of_a_level)?;
             let setting = &verification.setting;
             levels.push(Resolution {
-                cell_size: cell_size(cylinder.volume(), setting.cells, dimension, setting.shape),
+                cell_size: cell_size(
+                    cylinder.volume() * setting.shape.cell_count(dimension, 1)
+                        / setting.cells as f64,
+                    dimension,
+                ),
                 time_step: setting.final_time / setting.steps as f64,
                 input: None,
                 verification,

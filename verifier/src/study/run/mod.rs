@@ -1,5 +1,7 @@
 //! One run, from a case and an approximation to its [`Verification`].
 
+mod footing;
+mod nodes;
 mod setup;
 
 use std::sync::Arc;
@@ -13,14 +15,15 @@ use super::levels::Levels;
 use super::stream::{Stream, Streamed, timed};
 use super::verdict::Findings;
 use super::{Observer, Options, Phase, Verification};
-use crate::approximation::{Scheme, Solution, Stepper};
-use crate::element::Space;
+use crate::approximation::{Epoch, Regularity, Scheme, Solution, Stepper, Stored};
+use crate::element::{Mosaic, Space};
 use crate::estimate::{Lower, Rounding, UNDERFLOW, UpperBound, lower_bounds};
 use crate::measure::{Measure, TrueError};
-use crate::model::{Cylinder, Data, Fields, Model, Placement};
+use crate::model::{Cylinder, Fields, Model};
 use crate::quadrature::{Audit, Piecewise};
-use crate::reference::Rounds;
+use crate::reference::{Layout, Rounds};
 use crate::{Error, Result};
+use footing::Footing;
 
 /// The squares of a smaller solution underflow.
 const SMALLEST: f64 = 1e20 * UNDERFLOW;
@@ -42,7 +45,7 @@ impl<'a> From<&'a Case> for Subject<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Origin<'a> {
     Own { scheme: Scheme, cells: usize },
-    Given(&'a Solution),
+    Given(&'a dyn Stored),
 }
 
 pub(super) struct Run<'a> {
@@ -51,7 +54,8 @@ pub(super) struct Run<'a> {
     options: &'a Options,
     /// The bounds that are expected to fit into memory.
     choice: Choice,
-    space: Arc<Space>,
+    /// v's finest.
+    mosaic: Arc<Mosaic>,
     times: Vec<f64>,
     origin: Origin<'a>,
     started: Instant,
@@ -63,11 +67,11 @@ impl Run<'_> {
     }
 
     pub fn solve(&self) -> Result<Solution> {
-        self.with_data(|data| {
-            let mut source = self.levels(data)?;
-            let mut levels = vec![source.first()?];
+        self.on_footing(|footing| {
+            let mut source = self.levels(footing)?;
+            let mut levels = vec![source.first()?.into_owned()];
             for step in 0..self.times.len() - 1 {
-                levels.push(source.next(step, &levels[step])?);
+                levels.push(source.next(step, &levels[step])?.into_owned());
             }
             Ok(self.solution(levels))
         })
@@ -79,75 +83,103 @@ impl Run<'_> {
         kept: &mut Option<Rounds>,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
-        self.with_data(|data| {
+        self.on_footing(|footing| {
             let (mut choice, mut of_bracket) = (self.choice.clone(), 0.0);
-            data.placement.split.iter().for_each(|cause| choice.without_theorems(cause));
+            footing.placement.split.iter().for_each(|cause| choice.without_theorems(cause));
+            let epoch = match self.origin {
+                Origin::Own { .. } => Epoch::on(self.mosaic.clone(), 0..self.times.len() - 1),
+                Origin::Given(v) => Epoch::of(v, 0, self.cylinder())?,
+            };
             let started = timed(&mut of_bracket, || {
-                choice.attempt(Bound::Bracket, || self.bracketing(data, kept, observer))
+                choice.attempt(Bound::Bracket, || self.bracketing(footing, &epoch, kept, observer))
             });
             let (bracketing, measure) = started?.unzip();
-            let mut streamed = self.stream(data, measure, &mut choice, observer)?;
+            let mut streamed = self.stream(footing, (epoch, measure), &mut choice, observer)?;
             streamed.timings.setup -= of_bracket;
             streamed.timings.bracket += of_bracket;
-            self.check_size(data, &streamed)?;
-            let findings = self.complete(data, streamed, bracketing, &mut choice, observer)?;
+            self.check_size(footing, &streamed)?;
+            let findings = self.complete(footing, streamed, bracketing, &mut choice, observer)?;
+            choice.notes.extend(self.interpolant_note(&findings)?);
             let mut result =
-                findings.verdict(self.subject.name, self.setting(data), self.options)?;
+                findings.verdict(self.subject.name, self.setting(footing.data), self.options)?;
             result.notes.append(&mut choice.notes);
             Ok(result)
         })
     }
 
-    /// The reference for this v, and the measure against it.
+    /// The reference for this v, and the measure against it on v's first epoch.
     fn bracketing<'a>(
         &'a self,
-        data: &Data<'a>,
+        footing: &Footing,
+        epoch: &Epoch,
         kept: &'a mut Option<Rounds>,
         observer: &mut dyn Observer,
     ) -> Result<(Bracketing<'a>, Measure<'a>)> {
         let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
-        let (domain, v) = ((data.model(), data.placement), (&self.space, &self.times[..]));
-        let bracketing = Bracketing::new(domain, self.options, v, kept, report)?;
-        let measure = bracketing.measure()?;
+        let part = Layout::is_part(self.cylinder(), footing.mesh, footing.placement)
+            .then(|| &**self.space());
+        let bracketing = Bracketing::new(
+            (&self.model, part),
+            self.options,
+            (&self.mosaic, &self.times),
+            kept,
+            report,
+        )?;
+        let mut measure = bracketing.measure();
+        measure.enter(epoch)?;
         Ok((bracketing, measure))
     }
 
     fn stream<'a>(
         &'a self,
-        data: &'a Data<'a>,
-        measure: Option<Measure<'a>>,
+        footing: &Footing<'a>,
+        (epoch, measure): (Epoch, Option<Measure<'a>>),
         choice: &'a mut Choice,
         observer: &mut dyn Observer,
     ) -> Result<Streamed> {
-        let (space, times) = (&self.space, &self.times[..]);
-        let upper =
-            || choice.attempt(Bound::Majorant, || UpperBound::new(data, space, 1, self.tuning()));
-        let true_error =
-            || self.subject.exact.as_ref().map(|exact| TrueError::new(data, exact, space));
+        let times = &self.times[..];
+        let upper = || {
+            let new = |data| {
+                choice.attempt(Bound::Majorant, || {
+                    UpperBound::new(data, self.space(), 1, self.tuning())
+                })
+            };
+            footing.data.map_or(Ok(None), new)
+        };
+        let true_error = || {
+            let placement = footing.data.map(|data| data.placement);
+            let mut own = TrueError::new(self.demand(), self.subject.exact.as_ref()?, placement);
+            Some(own.enter(&epoch, times).map(|()| own))
+        };
         let (upper, (levels, true_error)) =
-            rayon::join(upper, || rayon::join(|| self.levels(data), true_error));
+            rayon::join(upper, || rayon::join(|| self.levels(footing), true_error));
         let stream = Stream {
-            space,
+            first: if let Origin::Given(v) = self.origin {
+                v.mosaic(0)?
+            } else {
+                self.mosaic.clone()
+            },
+            epoch,
             times,
             levels: levels?,
             upper: upper?,
             true_error: true_error.transpose()?,
             measure,
-            rounding: Rounding::new(data.model(), space),
+            rounding: Rounding::new(&self.model, self.mosaic.iter()),
             norm: self.options.norm(),
-            is_steady: self.model.cylinder.is_steady,
+            cylinder: self.cylinder(),
             indicator_slab: self.options.indicator_slab.unwrap_or(times.len() - 1),
-            // The minorant needs all levels at once.
+            // The minorant goes over the levels again.
             keep_levels: matches!(self.origin, Origin::Own { .. }) && choice.has(Bound::Minorant),
             choice,
         };
         stream.run(self.started, observer)
     }
 
-    /// Adds the bounds that need all of v, or another pass over it.
+    /// Adds the bounds that need another pass over v.
     fn complete(
         &self,
-        data: &Data,
+        footing: &Footing,
         mut streamed: Streamed,
         bracketing: Option<Bracketing>,
         choice: &mut Choice,
@@ -156,14 +188,18 @@ impl Run<'_> {
         let own = self.solution(std::mem::take(&mut streamed.levels));
         let v = if let Origin::Given(given) = self.origin { given } else { &own };
         let progress = |done, total| observer.progress(Phase::Minorant, done, total);
-        let lower =
-            || lower_bounds(data, v, self.options.norm(), self.options.minorant_norm, progress);
-        let lower =
-            timed(&mut streamed.timings.minorant, || choice.attempt(Bound::Minorant, lower))?;
+        let Options { minorant_norm, .. } = *self.options;
+        let lower = |data| {
+            choice.attempt(Bound::Minorant, || {
+                lower_bounds(data, v, self.options.norm(), minorant_norm, progress)
+            })
+        };
+        let lower = timed(&mut streamed.timings.minorant, || footing.data.map_or(Ok(None), lower))?;
 
         let replay = |measure: &mut Measure| {
-            let levels = if v.levels.is_empty() { self.levels(data)? } else { Levels::Stored(v) };
-            levels.for_each_slab(self.times.len() - 1, |slab| measure.add(slab))
+            let levels =
+                if own.levels.is_empty() { self.levels(footing)? } else { Levels::Stored(&own) };
+            levels.replay(self.times.len() - 1, self.cylinder(), measure)
         };
         let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
         let conclude =
@@ -171,15 +207,15 @@ impl Run<'_> {
         let started = bracketing.zip(streamed.measured.take());
         let enclosure = timed(&mut streamed.timings.bracket, || started.map(conclude).transpose());
         let enclosure = choice.unless_too_large(Bound::Bracket, enclosure)?.flatten();
-        Ok(self.findings(data, streamed, lower.unwrap_or_default(), enclosure))
+        Ok(self.findings(footing, streamed, lower.unwrap_or_default(), enclosure))
     }
 
     /// Refuses a solution whose norms are lost. The samples of u's size may miss a pulse, which
     /// the remainders or the majorant then show.
-    fn check_size(&self, data: &Data, streamed: &Streamed) -> Result<()> {
+    fn check_size(&self, footing: &Footing, streamed: &Streamed) -> Result<()> {
         let majorant = streamed.history.last().and_then(|record| record.majorant);
-        let shown = majorant.unwrap_or(0.0) + data.defects[self.times.len() - 2];
-        let height = streamed.height.max(data.constants().height);
+        let shown = majorant.unwrap_or(0.0) + footing.defect();
+        let height = streamed.height.max(self.model.constants.height);
         if (f64::MIN_POSITIVE..SMALLEST).contains(&height) && shown < SMALLEST {
             return Err(Error::Precision(
                 "the solution is so small that its squared norms underflow",
@@ -190,7 +226,7 @@ impl Run<'_> {
 
     fn findings(
         &self,
-        data: &Data,
+        footing: &Footing,
         streamed: Streamed,
         (lower, of_lower): (Vec<Lower>, Audit),
         enclosure: Option<Enclosure>,
@@ -202,10 +238,15 @@ impl Run<'_> {
         if options.majorant || options.minorant || options.bracket {
             // A reference that was kept may last longer than v, and needs the hypotheses as far.
             let end = enclosure.as_ref().map_or(self.times[steps], |own| own.reference_end);
-            audit.caveats.extend(data.model().unproven(data.mesh(), data.placement, end));
+            audit.caveats.extend(self.model.unproven(footing.mesh, footing.placement, end));
+        }
+        if let Regularity::Broken(jump) = self.regularity() {
+            audit.caveats.push(format!(
+                "{jump}, so its error has no energy norm; the figures take the gradient cell by cell, and leave the jumps out"
+            ));
         }
         timings.total = self.started.elapsed().as_secs_f64();
-        let remainder = streamed.remainder.max(data.defects[steps - 1]);
+        let remainder = streamed.remainder.max(footing.defect());
         let noise = streamed.noise;
         Findings {
             history,
@@ -216,51 +257,37 @@ impl Run<'_> {
             remainder,
             true_error_audit,
             noise,
-            friedrichs: data.constants().capacity_friedrichs(),
+            friedrichs: self.model.constants.capacity_friedrichs(),
             timings,
         }
     }
 
-    /// Runs `work` on the case's data, within the thread pool so that its many short parallel
-    /// passes need no hand-over.
-    fn with_data<T: Send>(&self, work: impl FnOnce(&Data) -> Result<T> + Send) -> Result<T> {
-        rayon::scope(|_| {
-            let mesh = &self.space.mesh;
-            let placement = Placement::new(mesh, &self.model.cylinder)?;
-            let mut data = Data::new(self.demand(), mesh, &placement, &self.times)?;
-            let is_solved =
-                matches!(self.origin, Origin::Own { scheme, .. } if scheme != Scheme::Interpolant);
-            if is_solved || self.choice.all().iter().any(|bound| bound.needs_source()) {
-                data = data.staged()?;
-            }
-            // Data that has no bound overflows at any scale.
-            work(&data).map_err(|error| match (error, data.audit.caveats.first()) {
-                (Error::Precision(_), Some(cause)) => {
-                    Error::Options(format!("there are no finite bounds, since {cause}"))
-                }
-                (error, _) => error,
-            })
-        })
+    fn regularity(&self) -> &Regularity {
+        if let Origin::Given(v) = self.origin { v.regularity() } else { &Regularity::Conforming }
     }
 
-    fn levels<'a>(&'a self, data: &'a Data<'a>) -> Result<Levels<'a>> {
-        Ok(match self.origin {
-            Origin::Own { scheme, .. } => Levels::Made(Stepper::new(
-                data,
-                &self.space,
-                scheme,
-                self.subject.exact.as_ref().map(Piecewise::anywhere),
-            )?),
-            Origin::Given(solution) => Levels::Stored(solution),
+    /// That of a v that conforms.
+    fn space(&self) -> &Arc<Space> {
+        &self.mosaic.spaces[0]
+    }
+
+    fn levels<'a>(&'a self, footing: &Footing<'a>) -> Result<Levels<'a>> {
+        Ok(match (self.origin, footing.data) {
+            (Origin::Own { scheme, .. }, Some(data)) => {
+                let stepper = Stepper::new(
+                    data,
+                    self.space(),
+                    scheme,
+                    self.subject.exact.as_ref().map(Piecewise::anywhere),
+                )?;
+                Levels::Made(Box::new(stepper), &self.mosaic, self.times.len() - 1)
+            }
+            (Origin::Own { .. }, None) => unreachable!("heatproof's own v conforms"),
+            (Origin::Given(v), _) => Levels::Stored(v),
         })
     }
 
     fn solution(&self, levels: Vec<Vec<f64>>) -> Solution {
-        Solution {
-            space: self.space.clone(),
-            times: self.times.clone(),
-            levels,
-            moves: Default::default(),
-        }
+        Solution { space: self.space().clone(), times: self.times.clone(), levels, source: None }
     }
 }

@@ -3,11 +3,12 @@
 use std::time::Instant;
 
 use super::{Origin, Run, Subject};
-use crate::approximation::{Scheme, Solution};
-use crate::element::Space;
+use crate::approximation::{Regularity, Scheme, Stored};
+use crate::element::{Mosaic, Space};
 use crate::estimate::{Mu, Tuning};
 use crate::mesh::{ReferenceCell, divide};
 use crate::model::{Accuracy, Data, Demand, Model};
+use crate::study::choice::Choice;
 use crate::study::footprint::{Footprint, Holding};
 use crate::study::{Discretisation, Options, Setting};
 use crate::{Result, limits};
@@ -22,6 +23,8 @@ const FEW_NODES: usize = 2000;
 const REFIT_FACTORS: [f64; 2] = [1.05, 3.0];
 /// About the best β of a v of degree 1.
 const FIRST_BETA: f64 = 0.05;
+/// The theorems take elements of a higher degree than v, whose cost soars beyond this.
+const MOST_DEGREE: usize = 4;
 
 impl<'a> Run<'a> {
     /// Of heatproof's own v, whose levels are all kept if it `is_stored`.
@@ -52,40 +55,45 @@ impl<'a> Run<'a> {
             steps,
             holding: Holding::Made { is_solved, is_stored },
         };
-        let choice = footprint.choice()?;
-        let space = Space::lagrange(&cylinder.mesh(cells, shape)?, degree);
+        let choice = footprint.choice(Choice::new(options))?;
+        let mosaic = Mosaic::single(&Space::lagrange(&cylinder.mesh(cells, shape)?, degree));
         let (times, origin) =
             (divide([0.0, cylinder.final_time], steps), Origin::Own { scheme, cells });
-        Ok(Self { subject, model, options, choice, space, times, origin, started })
+        Ok(Self { subject, model, options, choice, mosaic, times, origin, started })
     }
 
     /// Of anyone's v.
-    pub fn given(
-        subject: Subject<'a>,
-        solution: &'a Solution,
-        options: &'a Options,
-    ) -> Result<Self> {
+    pub fn given(subject: Subject<'a>, v: &'a dyn Stored, options: &'a Options) -> Result<Self> {
         let (started, model) = (Instant::now(), Model::new(subject.problem, options.friedrichs)?);
-        let (space, times) = (solution.space.clone(), solution.times.clone());
+        let (mosaic, times, mut choice) = (v.finest(), v.times().to_vec(), Choice::new(options));
         options.check(times.len() - 1)?;
+        match v.regularity() {
+            Regularity::Conforming if mosaic.degree() > MOST_DEGREE => {
+                choice.without_theorems(&format!("the degree is above {MOST_DEGREE}"))
+            }
+            Regularity::Conforming => {}
+            Regularity::Continuous(cause) => choice.without_theorems(cause),
+            Regularity::Broken(_) => choice.without_theorems("the solution is not continuous"),
+            Regularity::Constant => choice.clear(),
+        }
         let footprint = Footprint {
             model: &model,
             exact: subject.exact.as_ref(),
             options,
-            reference: space.mesh.reference_cell(),
-            cells: space.mesh.cell_count() as f64,
-            degree: solution.degree(),
+            reference: ReferenceCell { shape: mosaic.shape(), dimension: mosaic.dimension() },
+            cells: mosaic.cell_count() as f64,
+            degree: mosaic.degree(),
             steps: times.len() - 1,
             holding: Holding::Given,
         };
-        let (choice, origin) = (footprint.choice()?, Origin::Given(solution));
-        Ok(Self { subject, model, options, choice, space, times, origin, started })
+        let (choice, origin) = (footprint.choice(choice)?, Origin::Given(v));
+        Ok(Self { subject, model, options, choice, mosaic, times, origin, started })
     }
 
     pub(super) fn demand(&self) -> Demand<'_> {
         let model = &self.model;
-        let (degree, flux_degrees) = (self.space.element.degree, self.tuning().flux_degrees);
-        let loosest = LOOSEST[usize::from(self.space.mesh.dimension() > 1)];
+        let (degree, flux_degrees) = (self.mosaic.degree(), self.tuning().flux_degrees);
+        let loosest = LOOSEST[usize::from(self.mosaic.dimension() > 1)];
         Demand {
             model,
             degree,
@@ -104,8 +112,8 @@ impl<'a> Run<'a> {
     pub(super) fn tuning(&self) -> Tuning {
         let Options { mu, flux, flux_order, flux_time_degree, .. } = self.options.clone();
         let time_degree = if self.model.cylinder.is_steady { 0 } else { flux_time_degree };
-        let flux_degrees = [flux_order.unwrap_or(self.space.element.degree), time_degree];
-        let is_cheap = self.space.mesh.dimension() == 1 && self.space.size < FEW_NODES;
+        let flux_degrees = [flux_order.unwrap_or(self.mosaic.degree()), time_degree];
+        let is_cheap = self.mosaic.dimension() == 1 && self.mosaic.size() < FEW_NODES;
         let refit_factor = REFIT_FACTORS[usize::from(!is_cheap)];
         Tuning {
             norm: self.options.norm(),
@@ -118,8 +126,8 @@ impl<'a> Run<'a> {
         }
     }
 
-    pub(super) fn setting(&self, data: &Data) -> Setting {
-        let (mesh, options) = (data.mesh(), self.options);
+    pub(super) fn setting(&self, data: Option<&Data>) -> Setting {
+        let (mosaic, options) = (&self.mosaic, self.options);
         let (scheme, cells_per_side) = match self.origin {
             Origin::Own { scheme, cells } => {
                 (Some(scheme), Some(cells).filter(|_| self.model.cylinder.given_mesh().is_none()))
@@ -127,12 +135,12 @@ impl<'a> Run<'a> {
             Origin::Given(_) => (None, None),
         };
         Setting {
-            dimension: mesh.dimension(),
-            shape: mesh.shape(),
+            dimension: mosaic.dimension(),
+            shape: mosaic.shape(),
             cells_per_side,
-            cells: mesh.cell_count(),
-            nodes: self.space.size,
-            degree: self.space.element.degree,
+            cells: mosaic.cell_count(),
+            nodes: self.mosaic.size(),
+            degree: self.mosaic.degree(),
             steps: self.times.len() - 1,
             final_time: self.times[self.times.len() - 1],
             steady: self.model.cylinder.is_steady,
@@ -142,9 +150,9 @@ impl<'a> Run<'a> {
             delta: options.delta,
             gamma: options.gamma,
             minorant_norm: options.minorant_norm,
-            friedrichs: data.constants().friedrichs,
-            ellipticity: data.constants().ellipticity,
-            gauss_points: data.quadrature().points,
+            friedrichs: self.model.constants.friedrichs,
+            ellipticity: self.model.constants.ellipticity,
+            gauss_points: data.map_or([0; 2], |data| data.quadrature().points),
         }
     }
 }

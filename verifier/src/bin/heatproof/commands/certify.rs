@@ -1,17 +1,18 @@
 //! `heatproof certify`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use heatproof::{Case, ReadOptions, Solution, certify_observed};
+use heatproof::{Reference, Series};
 
 use super::judgement::judge;
-use crate::flags::{BoundFlags, CaseFlags, OutputFlags};
+use crate::flags::{BoundFlags, CaseFlags, OutputFlags, ReadFlags};
 use crate::{Failures, Result};
 
 const EXAMPLES: &str = "\
 Examples:
   heatproof certify rod.toml u.csv
   heatproof certify plate.toml run/series.pvd --field temperature
+  heatproof certify plate.toml run/u_*.vtk --dt 0.1                 files that state no time
   heatproof certify plate.toml run/series.pvd --max-error 1e-2      a gate for CI";
 
 /// Bound the error of another solver's answer
@@ -21,14 +22,13 @@ pub struct Certify {
     #[command(flatten)]
     case: CaseFlags,
 
-    /// A PVD series of VTU files, or a CSV of t, the coordinates and u on a tensor grid. For a
-    /// steady case, one VTU file or a CSV without t
-    solution: PathBuf,
+    /// What the solver wrote: VTK, XDMF, Exodus II, HDF5, NumPy or CSV. One file, the files of a
+    /// series in any order, or their folder
+    #[arg(required = true, value_name = "SOLUTION")]
+    solutions: Vec<PathBuf>,
 
-    /// The field or column that holds the solution [default: the only one, or u]
-    #[arg(long, value_name = "NAME")]
-    field: Option<String>,
-
+    #[command(flatten)]
+    reading: ReadFlags,
     #[command(flatten)]
     output: OutputFlags,
     #[command(flatten)]
@@ -38,19 +38,17 @@ pub struct Certify {
 impl Certify {
     pub fn run(&self) -> Result<Failures> {
         let case = self.case.open()?;
-        if self.output.would_overwrite(&self.solution) {
-            let path = self.solution.display();
-            return Err(format!("{path}: --vtu would overwrite the solution itself").into());
-        }
+        let reading = self.reading.options(1)?.remove(0);
         judge(&case, &self.bounds, &self.output, |options, watcher| {
-            let solution = read(&self.solution, &case, self.field.as_deref())?;
-            certify_observed(&case, &solution, options, watcher)
+            let series = Series::open(&self.solutions, case.problem(), &reading)?;
+            if let Some(file) =
+                series.source().files.iter().find(|own| self.output.would_overwrite(own.as_ref()))
+            {
+                return Err(heatproof::Error::Options(format!(
+                    "{file}: --vtu would overwrite the solution itself"
+                )));
+            }
+            Reference::new(&case, options).certify_series(&series, watcher)
         })
     }
-}
-
-pub(super) fn read(path: &Path, case: &Case, field: Option<&str>) -> heatproof::Result<Solution> {
-    let mut options = ReadOptions::default();
-    options.field = field.map(str::to_owned);
-    Solution::read(path, case.problem(), &options)
 }

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use heatproof::{Convergence, Refine, Sequence, converge_observed, report};
+use heatproof::{Convergence, Refine, Sequence, Series, converge_observed, report};
 
-use super::{certify::read, judgement::violations};
+use super::judgement::{shortfall, violations};
 use crate::flags::values::{choice, count, positive};
-use crate::flags::{BoundFlags, CaseFlags, MethodFlags, ReportFlag};
+use crate::flags::{BoundFlags, CaseFlags, MethodFlags, ReadFlags, ReportFlag};
 use crate::watcher::Watcher;
 use crate::{Failures, Result, render, terminal};
 
@@ -17,7 +17,8 @@ by default, so that the error in space stays out of the way.
 Examples:
   heatproof converge example-4
   heatproof converge example-1 --refine time --scheme backward-euler --expect-order 1
-  heatproof converge rod.toml u16.csv u32.csv u64.csv --norm l2 --expect-order 2";
+  heatproof converge rod.toml u16.csv u32.csv u64.csv --norm l2 --expect-order 2
+  heatproof converge rod.toml 'coarse/u_*.vtk' 'fine/u_*.vtk' --dt 0.1,0.05";
 
 const REFINES: [(&str, Refine); 3] =
     [("both", Refine::Both), ("space", Refine::Space), ("time", Refine::Time)];
@@ -35,13 +36,10 @@ pub struct Converge {
     #[command(flatten)]
     case: CaseFlags,
 
-    /// Your own solutions at two or more resolutions, in any order
+    /// Your own solutions at two or more resolutions, in any order. Each is a file, a folder, or a
+    /// quoted name with a `*` for the files of a series
     #[arg(conflicts_with_all = ["refine", "levels", "cells", "steps", "shape", "degree", "scheme"])]
     solutions: Vec<PathBuf>,
-
-    /// The field or column that holds your solutions [default: the only one, or u]
-    #[arg(long, value_name = "NAME", requires = "solutions")]
-    field: Option<String>,
 
     /// What is halved from level to level
     #[arg(long, default_value = "both", ignore_case = true, value_parser = choice(REFINES))]
@@ -71,6 +69,8 @@ pub struct Converge {
     report: ReportFlag,
 
     #[command(flatten)]
+    reading: ReadFlags,
+    #[command(flatten)]
     method: MethodFlags,
     #[command(flatten)]
     bounds: BoundFlags,
@@ -83,11 +83,12 @@ impl Converge {
             return Err("--norm l2 needs a case with `exact`: the bounds are in energy".into());
         }
         let mut watcher = Watcher::new();
-        let solutions = self.solutions.iter().map(|path| read(path, &case, self.field.as_deref()));
+        let each = self.solutions.iter().zip(self.reading.options(self.solutions.len())?);
+        let solutions = each.map(|(path, reading)| Series::open(&[path], case.problem(), &reading));
         let solutions = solutions.collect::<heatproof::Result<Vec<_>>>()?;
         let sequence = match &solutions[..] {
             [] => Sequence::Refined(self.method.refinement(self.refine, self.levels)),
-            solutions => Sequence::Given(solutions),
+            solutions => Sequence::Read(solutions),
         };
         let study = converge_observed(&case, sequence, &options, &mut watcher)?;
         watcher.finish()?;
@@ -110,6 +111,17 @@ impl Converge {
 
     /// That the study shows the `expected` order, or why it does not.
     fn gate(&self, study: &Convergence, expected: f64) -> std::result::Result<String, String> {
+        if let Some(cause) = study.levels.iter().find_map(|level| shortfall(&level.verification)) {
+            return Err(format!("no order is shown for the case: {cause}"));
+        }
+        let mut sources =
+            study.levels.iter().filter_map(|level| level.verification.source.as_ref());
+        if self.norm == Norm::Energy && sources.any(|source| !source.continuous) {
+            return Err(
+                "a solution that is not continuous has no order in the energy norm; try --norm l2"
+                    .into(),
+            );
+        }
         let (norm, trend) = match (self.norm, &study.l2) {
             (Norm::L2, Some(l2)) => ("L²", l2),
             _ => ("energy", &study.energy),

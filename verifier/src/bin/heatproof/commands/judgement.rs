@@ -53,10 +53,21 @@ pub(super) fn violations(result: &Verification) -> Failures {
     result.violations.iter().map(explain).collect()
 }
 
+/// Why the figures are not for the whole of the case's time, if they are not.
+pub(super) fn shortfall(result: &Verification) -> Option<String> {
+    let end = result.setting.final_time;
+    result
+        .source
+        .as_ref()?
+        .stops_early
+        .then(|| format!("the series stops at t = {end}, before the case's final time"))
+}
+
 /// That the error is proven to be below `most`, or why it is not.
 fn gate(result: &Verification, most: f64) -> std::result::Result<String, String> {
     let limit = figure::plain(most);
     let cause = match (result.lower, result.upper) {
+        _ if let Some(cause) = shortfall(result) => cause,
         (_, None) => "no upper bound was computed".into(),
         _ if !result.guaranteed => "the bounds are not guaranteed".into(),
         (_, Some(upper)) if upper < most => {

@@ -4,6 +4,7 @@ mod bounds;
 mod case;
 mod method;
 mod output;
+mod reading;
 mod report;
 pub mod values;
 
@@ -11,4 +12,5 @@ pub use bounds::BoundFlags;
 pub use case::CaseFlags;
 pub use method::MethodFlags;
 pub use output::OutputFlags;
+pub use reading::ReadFlags;
 pub use report::ReportFlag;

@@ -6,7 +6,7 @@ use heatproof::{Case, Convergence, Refine, Resolution, Trap, Trend};
 
 use super::catalogue::title;
 use super::figure::{brief, down, near, seconds, up};
-use super::summary::method;
+use super::summary::{method, source};
 use super::table::{cell, one_line, table};
 
 pub fn convergence(case: &Case, study: &Convergence, files: &[PathBuf]) -> String {
@@ -36,7 +36,10 @@ pub fn convergence(case: &Case, study: &Convergence, files: &[PathBuf]) -> Strin
     let guaranteed = if runs().all(|run| run.guaranteed) { "; all bounds guaranteed" } else { "" };
     let time = seconds(runs().map(|run| run.timings.total).sum());
     let method = method(&study.finest().verification.setting);
-    let tables = [errors(study, files), bounds(study)];
+    let sources = (1..).zip(runs()).filter_map(|(number, run)| {
+        Some(format!("  level {number} is {}\n", source(run.source.as_ref()?)))
+    });
+    let tables = [errors(study, files), bounds(study), sources.collect()];
     format!("{text}\n{}  {method}{guaranteed}; {time}\n", tables.concat())
 }
 

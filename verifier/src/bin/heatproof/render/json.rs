@@ -56,6 +56,7 @@ pub fn convergence(
     for key in FIXED {
         object[key] = object["levels"][study.levels.len() - 1][key].clone();
     }
+    object["source"] = json!(study.finest().verification.source);
     for (key, trend) in [("energy", Some(&study.energy)), ("l2", study.l2.as_ref())] {
         if let Some(trend) = trend {
             object[key]["explanation"] = json!(trend.trap.map(|trap| trap.to_string()));

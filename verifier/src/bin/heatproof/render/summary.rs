@@ -1,10 +1,12 @@
 //! One verification as text: the answer, the figures, and how they came about.
 
-use heatproof::{Bracket, Case, MinorantNorm, Scheme, Setting, Shape, Timings, Verification};
+use heatproof::{
+    Bracket, Case, MinorantNorm, Scheme, Setting, Shape, Source, Timings, Verification,
+};
 
 use super::catalogue::title;
 use super::figure::{counted, down, near, plain, seconds, up};
-use super::table::{cell, table};
+use super::table::{cell, one_line, table};
 
 pub fn summary(case: &Case, result: &Verification) -> String {
     let mut text = format!("{}: {}\n", title(case), answer(result));
@@ -22,11 +24,20 @@ fn answer(result: &Verification) -> String {
         (None, None) => {
             return match result.error {
                 Some(error) => format!("error = {}, with no bounds", near(error)),
+                None if let Some(error) = result.l2_error => {
+                    format!("L² error = {}, with no energy norm and no bounds", near(error))
+                }
+                None if result.source.is_some() => {
+                    "read, with no exact solution and no bounds".into()
+                }
                 None => "solved, with no exact solution and no bounds".into(),
             };
         }
     };
-    format!("{claim}, {}guaranteed", if result.guaranteed { "" } else { "NOT " })
+    let early = result.source.as_ref().filter(|source| source.stops_early);
+    let until =
+        early.map_or(String::new(), |_| format!(" up to t = {}", plain(result.setting.final_time)));
+    format!("{claim}{until}, {}guaranteed", if result.guaranteed { "" } else { "NOT " })
 }
 
 fn figures(result: &Verification) -> String {
@@ -59,12 +70,27 @@ fn circumstances(result: &Verification) -> String {
     let setting = &result.setting;
     let steps = if setting.steady { "steady".into() } else { counted(setting.steps, "step") };
     let rows = [
+        ("judged", result.source.as_ref().map(source)),
         ("solution", Some(format!("{}, {steps}, {}", mesh(setting), method(setting)))),
         ("norm", norm(result)),
         ("bracket", result.bracket.map(|own| bracket(&own, result.indices.spread))),
         ("time", Some(timings(&result.timings))),
     ];
     table(&["", ""], rows.into_iter().filter_map(|(name, text)| Some(vec![name.into(), text?])))
+}
+
+/// What was read.
+pub(super) fn source(Source { files, field, degree, on_cells, .. }: &Source) -> String {
+    let files = match &files[..] {
+        [first, _, _, .., last] => format!("{} files, {first} to {last}", files.len()),
+        few => few.join(", "),
+    };
+    let kind = match (on_cells, degree) {
+        (true, 0) => "constant on each cell",
+        (true, _) => "from the centres of cells",
+        (false, _) => "at nodes",
+    };
+    one_line(&format!("the field `{field}` of {files}: degree {degree}, {kind}"))
 }
 
 fn mesh(setting: &Setting) -> String {

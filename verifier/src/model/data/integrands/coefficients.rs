@@ -17,6 +17,8 @@ pub(super) struct Coefficients<'a> {
     pub demand: Demand<'a>,
     /// σ̃, if the rule is one over facets.
     pub transfer: Option<Piecewise<'a>>,
+    /// Whether the density of the cells varies, and the weights with it.
+    pub is_warped: bool,
 }
 
 /// A rule for weighted squares of the degrees that a demand names.
@@ -34,8 +36,9 @@ impl WeightedRule {
         transfer: Option<Piecewise<'a>>,
         domain: &Domain,
     ) -> Result<Self> {
-        let integrand = Coefficients { demand, transfer };
-        let least = [0, 1].map(|k| demand.degrees[k] + 1 + usize::from(integrand.varies()[k]));
+        let integrand = Coefficients { demand, transfer, is_warped: !domain.mesh.is_affine() };
+        let least =
+            [demand.degrees[0] + 1, demand.degrees[1] + 1 + usize::from(integrand.varies()[1])];
         let (quadrature, mut leaves) = Quadrature::fitted(domain, &integrand, least)?;
         let mut audit = quadrature.audit.clone();
         for entry in 0..FIELDS.len() {
@@ -58,7 +61,8 @@ impl WeightedRule {
 
 impl Integrand for Coefficients<'_> {
     fn varies(&self) -> [bool; 2] {
-        self.transfer.as_ref().map_or(self.demand.model.variable_coefficients(), Piecewise::varies)
+        let [in_space, in_time] = self.demand.model.variable_coefficients();
+        self.transfer.as_ref().map_or([in_space || self.is_warped, in_time], Piecewise::varies)
     }
 
     fn survey(&self, site: &Site, order: usize) -> Vec<Variation> {

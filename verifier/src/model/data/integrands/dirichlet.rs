@@ -61,8 +61,9 @@ impl Integrand for Dirichlet<'_> {
         vec![demand.accuracy.data * each.sum::<f64>()]
     }
 
+    /// The bound of the lifting's slopes magnifies a remainder about 4D times more than its weight says.
     fn floor(&self, _: usize) -> f64 {
-        self.negligible
+        self.negligible / (4 * self.demand.model.cylinder.dimension()) as f64
     }
 
     fn name(&self, _: usize) -> String {

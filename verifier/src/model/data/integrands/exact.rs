@@ -12,13 +12,18 @@ const LOOSER: f64 = 20.0;
 pub(crate) struct Exact<'a> {
     pub demand: Demand<'a>,
     pub exact: Piecewise<'a>,
+    pub is_warped: bool,
+}
+
+impl<'a> Exact<'a> {
+    fn weights(&self) -> Coefficients<'a> {
+        Coefficients { demand: self.demand, transfer: None, is_warped: self.is_warped }
+    }
 }
 
 impl Integrand for Exact<'_> {
     fn varies(&self) -> [bool; 2] {
-        [0, 1].map(|kind| {
-            self.exact.varies()[kind] || self.demand.model.variable_coefficients()[kind]
-        })
+        [0, 1].map(|kind| self.exact.varies()[kind] || self.weights().varies()[kind])
     }
 
     fn survey(&self, site: &Site, order: usize) -> Vec<Variation> {
@@ -30,11 +35,7 @@ impl Integrand for Exact<'_> {
 
     fn missed(&self, survey: &[Variation], site: &Site, points: [usize; 2]) -> Vec<Distance> {
         let solution = |n: usize| survey[n].mean_distance(points.map(|count| count - 1), points[1]);
-        [
-            vec![solution(0), solution(1)],
-            Coefficients { demand: self.demand, transfer: None }.missed(&survey[2..], site, points),
-        ]
-        .concat()
+        [vec![solution(0), solution(1)], self.weights().missed(&survey[2..], site, points)].concat()
     }
 
     fn allowed(&self, sample: &[Variation], _: &Site) -> Vec<f64> {

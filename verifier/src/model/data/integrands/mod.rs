@@ -47,7 +47,7 @@ fn weights(model: &Model, site: &Site, order: usize) -> [Variation; 3] {
     let mut capacity =
         fields.capacity().map_or(Variation::constant(1.0), |own| scalar(&own, site, order));
     capacity.least = capacity.least.max(constants.capacity[0]);
-    [diffusion, reaction, capacity]
+    [diffusion, reaction, capacity].map(|weight| weight.over(site.warp, order))
 }
 
 /// Whether any of these varies in space within a zone, and in time.
