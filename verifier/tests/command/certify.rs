@@ -69,6 +69,22 @@ fn a_field_is_chosen_by_name() {
     let error = number(&user.json("certify case.toml v.csv --field bad")["error"]);
     assert!((error.powi(2) - 4.0 / 3.0).abs() < 1e-12);
     user.is_refused("certify case.toml v.csv", "`good`, `bad`");
+    let table = user.read("v.csv");
+    for (names, field) in [
+        ("u,p", Some("u")),
+        ("rank,heat", Some("heat")),
+        ("T,error", Some("T")),
+        ("u,uh", None),
+        ("u,T", None),
+    ] {
+        user.write("w.csv", &table.replace("good,bad", names));
+        match field {
+            Some(field) => {
+                assert_eq!(user.json("certify case.toml w.csv")["source"]["field"], field)
+            }
+            None => user.is_refused("certify case.toml w.csv", "--field"),
+        }
+    }
 }
 
 #[test]
@@ -88,4 +104,60 @@ fn a_bad_file_is_named() {
     user.is_refused("certify insulated-rod solution.pvd", "the case is 1D");
     user.write("u_03.vtu", &user.read("u_03.vtu")[..500]);
     user.is_refused("certify case.toml solution.pvd --json", "u_03.vtu");
+}
+
+#[test]
+fn what_was_judged_is_said_and_a_list_may_come_in_any_order() {
+    let user = sample("fipy-cells");
+    let line = "certify case.toml heat_005.tsv heat_001.tsv heat_002.tsv heat_003.tsv heat_004.tsv heat_000.tsv --dt 0.02";
+    user.exits(0, line)
+        .says("the field `u` of 6 files")
+        .says("degree 1, from the centres")
+        .says("joined up");
+    let result = user.json(line);
+    assert!((number(&result["error"]) / 0.060424 - 1.0).abs() < 1e-4);
+    let source = &result["source"];
+    assert!(
+        source["files"][5] == "heat_005.tsv" && source["field"] == "u" && source["degree"] == 1
+    );
+    user.is_refused("certify case.toml heat_*.tsv", "--times or --dt");
+}
+
+#[test]
+fn a_series_that_stops_early_is_judged_and_fails_every_gate() {
+    let user = User::with_case(1, "exact = 'x^2'");
+    user.write("2.csv", "t,0,0.5,1\n0,0,0.25,1\n0.5,0,0.25,1\n");
+    user.write(
+        "4.csv",
+        "t,0,0.25,0.5,0.75,1\n0,0,0.0625,0.25,0.5625,1\n0.5,0,0.0625,0.25,0.5625,1\n",
+    );
+    // The interpolant of x² has ‖e′‖² = h²/3 and ‖e‖² = h⁴/30.
+    let error = number(&user.json("certify case.toml 2.csv")["error"]);
+    assert!((error.powi(2) - (0.5 / 12.0 + 1.0 / 480.0)).abs() < 1e-12);
+    user.exits(1, "certify case.toml 2.csv --max-error 10")
+        .says("up to t = 0.5")
+        .says("failed: the error is not proven");
+    user.exits(1, "converge case.toml 2.csv 4.csv --expect-order 1").says("stops at t = 0.5");
+}
+
+#[test]
+fn any_mesh_is_reported_and_written() {
+    for name in ["gmsh-quads", "mesh-changes"] {
+        let user = sample(name);
+        let result =
+            user.json("certify case.toml heat.pvd --indicators --report own.html --vtu own.pvd");
+        let cells: f64 =
+            result["indicators"]["error_squared"].as_array().unwrap().iter().map(number).sum();
+        let terms = &result["history"].as_array().unwrap().last().unwrap()["error_terms"]["slab"];
+        assert!(
+            (cells / (number(&terms["gradient_squared"]) + number(&terms["reaction_squared"]))
+                - 1.0)
+                .abs()
+                < 1e-12
+        );
+        assert!(
+            user.read("own.html").contains("heat.pvd")
+                && user.json("certify case.toml own.pvd")["guaranteed"] == true
+        );
+    }
 }

@@ -1,15 +1,22 @@
 //! Reading and writing solution files.
 
+mod cells;
 mod csv;
 mod damage;
+#[path = "../numerics/dice.rs"]
+#[expect(dead_code, reason = "nothing is left to chance here")]
+mod dice;
+mod formats;
 mod moves;
 mod samples;
+mod series;
+mod solvers;
 mod vtu;
 mod writing;
 
 use std::path::{Path, PathBuf};
 
-use heatproof::{Error, ReadOptions, Result, Solution};
+use heatproof::{Error, ReadOptions, Result, Series, Solution};
 use heatproof_problems::{Case, Point};
 
 fn data(path: &str) -> PathBuf {
@@ -28,6 +35,10 @@ fn unit_box(dimension: usize) -> Case {
 
 fn read(path: impl AsRef<Path>, case: &Case) -> Result<Solution> {
     Solution::read(path, case.problem(), &ReadOptions::default())
+}
+
+fn open(paths: &[impl AsRef<Path>], case: &Case) -> Result<Series> {
+    Series::open(paths, case.problem(), &ReadOptions::default())
 }
 
 fn read_field(path: impl AsRef<Path>, case: &Case, field: &str) -> Result<Solution> {
