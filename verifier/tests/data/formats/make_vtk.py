@@ -291,7 +291,7 @@ for name, code, order in [
 ]:
     data = blocks(code, order)
     dimension, count = data.GetCell(0).GetCellDimension(), data.GetNumberOfCells()
-    sample(f"vtu-{name}", dimension, count, xml(lambda: blocks(code, order)))
+    sample(f"vtu-{name}", dimension, count, xml(lambda code=code, order=order: blocks(code, order)))
 sample("vti-offset", 1, 3, xml(lambda: image(1, origin=(-1, 0, 0), first=3), mode="Ascii"))
 sample("vti-mirrored", 3, 6, xml(lambda: image(3, (0, 1, 0), (1, 0, 0, 0, -1, 0, 0, 0, 1))))
 sample("vti-turned", 2, 6, xml(lambda: image(2, (1, 0, 0), (0, -1, 0, 1, 0, 0, 0, 0, 1))))
