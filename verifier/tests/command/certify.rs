@@ -75,7 +75,9 @@ fn a_field_is_chosen_by_name() {
         ("rank,heat", Some("heat")),
         ("T,error", Some("T")),
         ("u,uh", None),
-        ("u,T", None),
+        ("u,T", Some("u")),
+        ("temperature,u", Some("u")),
+        ("heat,T", None),
     ] {
         user.write("w.csv", &table.replace("good,bad", names));
         match field {

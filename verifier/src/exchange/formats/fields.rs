@@ -117,8 +117,9 @@ fn likeliest<'a>(fields: &[&'a Candidate]) -> Option<&'a Candidate> {
         if usual(Centring::Points).count() > 0 { Centring::Points } else { Centring::Cells };
     let mark = active(centring);
     // Beside a marked field `U` is as likely a velocity, and beside `uh`, `u` is as likely the exact solution.
-    let u =
-        || only(usual(centring)).filter(|own| own.name == "u" || own.name == "U" && mark.is_none());
+    let capital = || only(usual(centring)).filter(|own| own.name == "U" && mark.is_none());
+    let is_plain = !usual(centring).any(|own| names::is_approximation(&own.name));
+    let u = || usual(centring).find(|own| own.name == "u" && is_plain).or_else(capital);
     let marked_cells = || active(Centring::Cells).filter(|own| own.has_usual_name());
     let alone = || on(Centring::Points).filter(|own| own.has_usual_name());
     mark.filter(|own| own.has_usual_name()).or_else(u).or_else(marked_cells).or_else(alone)

@@ -13,8 +13,10 @@ const COMPANIONS: &str = "error err exact analytic analytical residual indicator
     majorant minorant grad gradient source rhs conductivity diffusivity diffusion kappa capacity";
 
 /// What the unknown of a heat or transport problem is usually called.
-const SOLUTIONS: &str =
-    "u uh u_h u_num u_approx t temp temperature heat theta phi concentration sol solution";
+const SOLUTIONS: &str = "u t temp temperature heat theta phi concentration sol solution";
+
+/// What it is called where `u` may be the exact solution.
+const APPROXIMATIONS: &str = "uh u_h u_num u_approx";
 
 /// Whether it names coordinates, ids, ranks, flags or material numbers.
 pub(super) fn is_bookkeeping(name: &str) -> bool {
@@ -34,7 +36,11 @@ pub(super) fn is_companion(name: &str) -> bool {
 }
 
 pub(super) fn is_usual_for_solution(name: &str) -> bool {
-    has(SOLUTIONS, name)
+    has(SOLUTIONS, name) || is_approximation(name)
+}
+
+pub(super) fn is_approximation(name: &str) -> bool {
+    has(APPROXIMATIONS, name)
 }
 
 fn has(list: &str, word: &str) -> bool {
