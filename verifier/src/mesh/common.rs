@@ -24,7 +24,7 @@ type Cell<'a> = (&'a Mesh, usize);
 impl Overlay {
     /// The cells of each tiling are numbered one mesh after another. A warped cell is never cut, so it
     /// must be a box in the coordinates of a cell of the other tiling, or be made up of such
-    /// cells, to within `slack`. The misfit shows where it is not.
+    /// cells, to within `slack`. The misfit is 1 if one is not.
     pub fn of_tilings(tilings: [&[&Mesh]; 2], slack: f64) -> Self {
         let [firsts, seconds] = tilings.map(|meshes| {
             Vec::from_iter(
@@ -65,7 +65,8 @@ impl Overlay {
             )
         };
         let layers: Vec<Layer> = heaps.into_iter().map(layer).collect();
-        Self { misfit: misfit(&firsts, 0, &layers).max(misfit(&seconds, 1, &layers)), layers }
+        let misfits = [misfit(&firsts, 0, &layers, slack), misfit(&seconds, 1, &layers, slack)];
+        Self { misfit: misfits[0].max(misfits[1]), layers }
     }
 }
 
@@ -87,9 +88,8 @@ fn pieces_in(first: Cell, second: Cell, slack: f64) -> Vec<(Polytope, Form)> {
 
 /// Whether a cell is another, or a box within its reference cube. A pyramid is no box.
 fn is_nested((mesh, cell): Cell, (outer, host): Cell, slack: f64) -> bool {
-    let corners = || mesh.points_of(mesh.whole(cell));
     let [ours, theirs] = [mesh.cell_bounds(cell), outer.cell_bounds(host)];
-    if corners().eq(outer.points_of(outer.whole(host))) {
+    if is_same((mesh, cell), (outer, host)) {
         return true;
     } else if [mesh.shape(), outer.shape()] != [Shape::Box; 2]
         || [mesh.form, outer.form].contains(&Form::Conical)
@@ -97,10 +97,8 @@ fn is_nested((mesh, cell): Cell, (outer, host): Cell, slack: f64) -> bool {
     {
         return false;
     }
-    let inverse = outer.geometry(host).inverse;
-    let tolerances =
-        [0, 1, 2].map(|axis| (slack * inverse.row(axis).norm()).clamp(ALIGNED[0], ALIGNED[1]));
-    let locals: Vec<Point> = corners().map(|corner| outer.local(host, corner)).collect();
+    let (tolerances, locals) =
+        (tolerances((outer, host), slack), locals((mesh, cell), (outer, host)));
     let bounds = around(locals.iter().copied());
     let side = |local: &Point, i: usize| {
         bounds[i].iter().position(|end| (local[i] - end).abs() <= tolerances[i])
@@ -116,14 +114,58 @@ fn is_nested((mesh, cell): Cell, (outer, host): Cell, slack: f64) -> bool {
         && (0..3).all(|i| bounds[i].iter().all(|end| (end - 0.5).abs() <= 0.5 + tolerances[i]))
 }
 
+fn is_same((mesh, cell): Cell, (other, twin): Cell) -> bool {
+    mesh.points_of(mesh.whole(cell)).eq(other.points_of(other.whole(twin)))
+}
+
+/// A cell's corners in the reference coordinates of another.
+fn locals((mesh, cell): Cell, (outer, host): Cell) -> Vec<Point> {
+    mesh.points_of(mesh.whole(cell)).map(|corner| outer.local(host, corner)).collect()
+}
+
+/// What `slack` comes to in each reference coordinate of a cell.
+fn tolerances((mesh, cell): Cell, slack: f64) -> [f64; 3] {
+    let inverse = mesh.geometry(cell).inverse;
+    [0, 1, 2].map(|axis| (slack * inverse.row(axis).norm()).clamp(ALIGNED[0], ALIGNED[1]))
+}
+
+/// Whether nested pieces leave no gap in a cell. Their volumes cannot tell, as a thin gap has
+/// little. So their faces cut its reference cube into a grid, whose boxes are counted.
+fn is_filled(host: Cell, pieces: &[Cell], slack: f64) -> bool {
+    if pieces.iter().any(|&piece| is_same(piece, host)) {
+        return true;
+    }
+    let boxes = Vec::from_iter(pieces.iter().map(|&piece| around(locals(piece, host).into_iter())));
+    let (mut whole, mut counts) = (1, vec![1; boxes.len()]);
+    for (axis, tolerance) in
+        tolerances(host, slack).into_iter().enumerate().take(host.0.dimension())
+    {
+        let mut lines = Vec::from_iter(boxes.iter().flat_map(|own| own[axis]).chain([0.0, 1.0]));
+        lines.sort_by(f64::total_cmp);
+        // The faces on both sides of a line may each be off by the tolerance.
+        lines.dedup_by(|next, line| *next - *line <= 2.0 * tolerance);
+        whole *= lines.len() as u128 - 1;
+        for (count, own) in counts.iter_mut().zip(&boxes) {
+            let [low, high] = own[axis].map(|end| lines.partition_point(|&line| line <= end));
+            *count *= high.saturating_sub(low) as u128;
+        }
+    }
+    counts.iter().sum::<u128>() == whole
+}
+
 /// The largest share by which the volumes of a cell of one tiling and of its pieces differ.
-fn misfit(cells: &[Cell], tiling: usize, layers: &[Layer]) -> f64 {
-    let mut volumes = vec![0.0; cells.len()];
+fn misfit(cells: &[Cell], tiling: usize, layers: &[Layer], slack: f64) -> f64 {
+    let mut pieces: Vec<Vec<Cell>> = vec![Vec::new(); cells.len()];
     for Layer { mesh, hosts, .. } in layers {
         (0..hosts.len())
-            .for_each(|piece| volumes[hosts[piece][tiling] as usize] += mesh.cell_volume(piece));
+            .for_each(|piece| pieces[hosts[piece][tiling] as usize].push((mesh, piece)));
     }
-    let shares =
-        cells.iter().zip(volumes).map(|((mesh, cell), volume)| volume / mesh.cell_volume(*cell));
-    shares.fold(0.0, |most, share| (share - 1.0).abs().max(most))
+    let volume = |&(mesh, cell): &Cell| mesh.cell_volume(cell);
+    let each = cells.iter().zip(&pieces).map(|(cell, pieces)| {
+        if !cell.0.is_affine() && !is_filled(*cell, pieces, slack) {
+            return 1.0;
+        }
+        (pieces.iter().map(volume).sum::<f64>() / volume(cell) - 1.0).abs()
+    });
+    each.fold(0.0, f64::max)
 }

@@ -428,6 +428,29 @@ fn small_cells_that_are_not_nested_are_measured_whichever_level_has_them() {
 }
 
 #[test]
+fn a_thin_strip_between_cells_that_are_almost_nested_is_measured() {
+    let (width, strip) = (7e-5, 3.0 / 8192.0);
+    let exact = format!("t*exp(-((x - {:?})/{width:?})^2)", 0.5 + strip / 2.0);
+    let text = format!(
+        "domain = [[0, 1], [0, 1]]\nfinal_time = 1\nexact = '{exact}'\nneumann = ['ymin', 'ymax']"
+    );
+    let case = Case::parse("test", &text).unwrap();
+    // One very thin cell must not excuse a gap in the others.
+    let thin = 0.5_f64.powi(29);
+    let [first, last] =
+        [[0.0, thin, 0.5 + strip, 0.75, 1.0], [0.0, thin, 0.25, 0.5, 1.0]].map(|line| {
+            let vertex = |i: usize, j: usize| [line[i], [0.0, 0.375 + 0.25 * line[i], 1.0][j], 0.0];
+            let cell =
+                |n: usize| (0..4).map(|bits| vertex(n % 4 + bits % 2, n / 4 + bits / 2)).collect();
+            cut(&Vec::from_iter((0..8).map(cell)), |_| 9)
+        });
+    // The bump has ‖u′‖² = √(π/2)/width and ‖u‖² = √(π/2)·width at t = 1.
+    let truth = (std::f64::consts::FRAC_PI_2.sqrt() * (1.0 / (3.0 * width) + width)).sqrt();
+    let error = judge(&case, [&first, &last], |_, _| 0.0, &Options::no_bounds()).error.unwrap();
+    assert!((error / truth - 1.0).abs() < 1e-3, "{error} against {truth}");
+}
+
+#[test]
 fn a_mesh_that_fills_a_hole_of_the_domain_is_refused() {
     let case = Case::load(data("physics/hole/case.toml")).unwrap();
     let sides = case.problem().domain();

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use heatproof_problems::Point;
 
 use super::formats::{Cells, Centring, Dataset, Grid};
-use super::repair::{DOUBTS, distance, largest};
+use super::repair::{Precision, distance, largest};
 use crate::Result;
 use crate::approximation::Regularity;
 use crate::element::Mosaic;
@@ -58,6 +58,7 @@ impl Traits {
 /// Serves all levels on one grid.
 pub(super) struct Decoder {
     grid: (Arc<Grid>, Centring),
+    axes: Vec<Precision>,
     pub mosaic: Arc<Mosaic>,
     pub traits: Traits,
     pub join: Option<Arc<Join>>,
@@ -87,7 +88,13 @@ impl Decoder {
             Grid::Cells(cells) => of_cells(cells, centring, cylinder, is_broken)?,
         };
         traits.on_cells = centring == Centring::Cells || join.is_some();
-        Ok(Self { grid: (dataset.grid.clone(), centring), mosaic, traits, join, transfer })
+        let digits = |axis: usize| match &*dataset.grid {
+            Grid::Tensor(tensor) => tensor.digits[axis],
+            Grid::Cells(cells) => cells.digits,
+        };
+        let sides = cylinder.sides().iter().enumerate();
+        let axes = sides.map(|(axis, &side)| Precision { digits: digits(axis), side }).collect();
+        Ok(Self { grid: (dataset.grid.clone(), centring), axes, mosaic, traits, join, transfer })
     }
 
     pub fn serves(&self, Dataset { grid, field, .. }: &Dataset) -> bool {
@@ -110,7 +117,13 @@ impl Decoder {
         let Some(old) = earlier.filter(is_alike) else { return self };
         let room =
             old.mosaic.iter().map(|own| ROOM * own.mesh.finest_scale() / own.element.degree as f64);
-        let radius = room.fold((old.traits.slack + self.traits.slack) / DOUBTS, f64::min);
+        let room = room.fold(f64::MAX, f64::min);
+        let radius = |axis: usize, x: f64| {
+            let both = old.axes.get(axis).zip(self.axes.get(axis));
+            both.map_or(0.0, |(a, b)| {
+                room.min(a.doubt(x) + b.doubt(x) + crate::mesh::slack(a.side))
+            })
+        };
         let centres = |own: &Mosaic| {
             own.meshes()
                 .into_iter()
@@ -179,8 +192,14 @@ fn of_cells(
 }
 
 /// For each old point, a new one within a radius of it along each axis, if all have one.
-fn twins(old: Vec<Point>, new: Vec<Point>, radius: f64) -> Option<Vec<usize>> {
-    let tree = BoxTree::new(new.into_iter().map(|point| point.map(|x| [x - radius, x + radius])));
+fn twins(
+    old: Vec<Point>,
+    new: Vec<Point>,
+    radius: impl Fn(usize, f64) -> f64,
+) -> Option<Vec<usize>> {
+    let around =
+        |x: Point| [0, 1, 2].map(|i| [-1.0, 1.0].map(|sign| x[i] + sign * radius(i, x[i])));
+    let tree = BoxTree::new(new.into_iter().map(around));
     let twin = |point: Point| {
         let mut found = None;
         tree.visit(&point.map(|x| [x; 2]), &mut |number| found = Some(number));

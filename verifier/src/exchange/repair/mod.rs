@@ -23,7 +23,7 @@ const MESHING: f64 = 1e-9;
 
 /// A point that is laid out from rounded vertices is off by up to so many of their roundings: its
 /// origin and both ends of an edge are each as doubtful as the point itself.
-pub(super) const DOUBTS: f64 = 4.0;
+const DOUBTS: f64 = 4.0;
 
 /// The vertices of a file's cells, and the vertex of each of its points that is a corner.
 pub(super) fn vertices<'a>(
