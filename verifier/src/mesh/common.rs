@@ -130,27 +130,30 @@ fn tolerances((mesh, cell): Cell, slack: f64) -> [f64; 3] {
 }
 
 /// Whether nested pieces leave no gap in a cell. Their volumes cannot tell, as a thin gap has
-/// little. So their faces cut its reference cube into a grid, whose boxes are counted.
+/// little. So their faces cut its reference cube into a grid, on which their signed corners must sum to the cube's.
 fn is_filled(host: Cell, pieces: &[Cell], slack: f64) -> bool {
     if pieces.iter().any(|&piece| is_same(piece, host)) {
         return true;
     }
     let boxes = Vec::from_iter(pieces.iter().map(|&piece| around(locals(piece, host).into_iter())));
-    let (mut whole, mut counts) = (1, vec![1; boxes.len()]);
-    for (axis, tolerance) in
-        tolerances(host, slack).into_iter().enumerate().take(host.0.dimension())
-    {
+    let dimension = host.0.dimension();
+    let tolerances = tolerances(host, slack);
+    let lines = [0, 1, 2].map(|axis| {
         let mut lines = Vec::from_iter(boxes.iter().flat_map(|own| own[axis]).chain([0.0, 1.0]));
         lines.sort_by(f64::total_cmp);
         // The faces on both sides of a line may each be off by the tolerance.
-        lines.dedup_by(|next, line| *next - *line <= 2.0 * tolerance);
-        whole *= lines.len() as u128 - 1;
-        for (count, own) in counts.iter_mut().zip(&boxes) {
-            let [low, high] = own[axis].map(|end| lines.partition_point(|&line| line <= end));
-            *count *= high.saturating_sub(low) as u128;
+        lines.dedup_by(|next, line| *next - *line <= 2.0 * tolerances[axis]);
+        lines
+    });
+    let mut sums: BTreeMap<[usize; 3], i64> = BTreeMap::new();
+    for (sides, weight) in boxes.iter().map(|&own| (own, 1)).chain([([[0.0, 1.0]; 3], -1)]) {
+        for corner in 0..1_usize << dimension {
+            let line = |i: usize| lines[i].partition_point(|&x| x <= sides[i][(corner >> i) & 1]);
+            let place = [0, 1, 2].map(|i| if i < dimension { line(i) } else { 0 });
+            *sums.entry(place).or_default() += [weight, -weight][corner.count_ones() as usize % 2];
         }
     }
-    counts.iter().sum::<u128>() == whole
+    sums.values().all(|&sum| sum == 0)
 }
 
 /// The largest share by which the volumes of a cell of one tiling and of its pieces differ.
