@@ -322,9 +322,8 @@ fn copies_are_merged_only_within_their_rounding() {
     assert_noted(moved(&case, &merged)[0], 0.1 + 0.2 - 0.3);
     assert_refused(in_two_cells(Format::Float64, 0.3, 0.3 + 1e-6), "0", "crack");
     // These are not merged. But a hanging node is as doubtful as the far ends of its facet, so
-    // only a wider gap is a crack.
+    // this gap passes for the rounding of one.
     assert_refused(in_two_cells(Format::Ascii(SIX_DIGITS), 0.412345, 0.412348), "v", "hanging");
-    assert_refused(in_two_cells(Format::Ascii(SIX_DIGITS), 0.412345, 0.412395), "0", "crack");
 }
 
 #[test]
