@@ -16,7 +16,7 @@ mod loaded;
 mod problem;
 pub mod syntax;
 
-pub use case::Case;
+pub use case::{Case, Output};
 pub use error::{CaseError, CaseErrorKind, suggestion};
 pub use expression::evaluate_constant;
 pub use formula::{Enclosure, Formula, Front, Model, Point, Region, Roughness, Stage};

@@ -24,6 +24,9 @@ pub const MATERIALS: usize = 64;
 /// The boundary parts of one case.
 pub const PARTS: usize = 256;
 
+/// The outputs of one case.
+pub const OUTPUTS: usize = 64;
+
 /// The blocks between the planes on which a `where` turns.
 pub const BLOCKS: usize = 10_000;
 

@@ -50,6 +50,7 @@ pub use exchange::{ReadOptions, Series, Times, VtuSeries, check_writable, write_
 pub use forms::ErrorTerms;
 pub use heatproof_problems::{self as problems, Case, CaseError};
 pub use mesh::{Mesh, Shape};
+pub use study::{Advice, Cause, ErrorNorm, Location, OutputBounds};
 pub use study::{Assessment, Bracket, Claim, Estimator, Score, assess, assess_flux};
 pub use study::{
     Convergence, Refine, Refinement, Resolution, Sequence, Trap, Trend, converge, converge_observed,

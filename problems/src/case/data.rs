@@ -6,21 +6,20 @@ use std::sync::Arc;
 use super::coefficients::Coefficients;
 use super::equation::Equation;
 use super::patchwork::Patchwork;
-use super::staged::Staged;
 use super::transport::Transport;
 use super::{Compiler, Quantity, claims, dirichlet, finiteness, interfaces, overflow, smoothness};
 use crate::definition::{Definition, Place};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
-use crate::graph::{Id, TIME};
+use crate::graph::TIME;
 use crate::layout::Layout;
 use crate::{
     BoundaryPart, Condition, Face, Feature, Field, Formula, Geometry, Hypotheses, Problem, Region,
 };
 
 pub struct Data {
-    definition: Arc<Definition>,
+    pub definition: Arc<Definition>,
     pub formulas: HashMap<Quantity, Patchwork>,
-    layout: Layout,
+    pub layout: Layout,
     neumann: Vec<Face>,
     conditions: Vec<Condition>,
     coefficients: Coefficients,
@@ -141,25 +140,12 @@ fn build(
     let mut kernels: HashMap<_, _> = kernels.into_iter().flatten().collect();
     let mut formulas = HashMap::new();
     for &quantity in quantities {
-        let mut each: Vec<(Vec<Id>, Arc<Staged>)> = Vec::new();
+        let kernel = kernels.remove(&quantity);
+        let formula = Patchwork::of(equation, |own, zone| own.recipe(zone, quantity), kernel);
         for zone in 0..zones.len() {
-            let components = equation.recipe(zone, quantity).components;
-            let formula = each
-                .iter()
-                .find(|own| own.0 == components)
-                .map(|own| own.1.clone())
-                .unwrap_or_else(|| {
-                    Arc::new(equation.formula(
-                        |equation| equation.recipe(zone, quantity),
-                        kernels.remove(&quantity),
-                    ))
-                });
-            finiteness::check(equation, zone, quantity, &formula)?;
-            each.push((components, formula));
+            finiteness::check(equation, zone, quantity, formula.in_zone(zone))?;
         }
-        let each =
-            each.into_iter().zip(zones).map(|((_, formula), zone)| (formula, zone.support.clone()));
-        formulas.insert(quantity, Patchwork::new(each.collect()));
+        formulas.insert(quantity, formula);
     }
     Ok(formulas)
 }

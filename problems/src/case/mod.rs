@@ -11,6 +11,7 @@ mod finiteness;
 mod interfaces;
 mod kernel;
 mod limit;
+mod output;
 mod overflow;
 mod patchwork;
 mod recipe;
@@ -27,6 +28,7 @@ use crate::expression::spell_name;
 use crate::{Formula, Problem};
 use data::Data;
 pub(crate) use kernel::{Compiler, Kernel, Quantity};
+pub use output::Output;
 use patchwork::Patchwork;
 
 /// A problem, with its name, its parameters and, if it is known, its exact solution.
@@ -44,6 +46,7 @@ pub struct Case {
     definition: Arc<Definition>,
     compiler: Option<Compiler>,
     data: Arc<Data>,
+    outputs: Arc<[Output]>,
 }
 
 impl Case {
@@ -63,8 +66,11 @@ impl Case {
         compiler: Option<Compiler>,
     ) -> Result<Self, CaseError> {
         let definition = Arc::new(definition);
-        let data = Data::new(&definition, compiler).map_err(|fault| definition.locate(fault))?;
-        Ok(Self { definition, compiler, data: Arc::new(data) })
+        let locate = |fault| definition.locate(fault);
+        let data = Arc::new(Data::new(&definition, compiler).map_err(locate)?);
+        let outputs = definition.outputs.iter().map(|own| Output::new(&data, own).map_err(locate));
+        let outputs = outputs.collect::<Result<_, _>>()?;
+        Ok(Self { definition, compiler, data, outputs })
     }
 
     /// The name of the case.
@@ -132,6 +138,11 @@ impl Case {
     /// The data of the equation. It gives no access to the solution.
     pub fn problem(&self) -> &dyn Problem {
         &*self.data
+    }
+
+    /// The tables `[output.NAME]`, in the file's order.
+    pub fn outputs(&self) -> &[Output] {
+        &self.outputs
     }
 
     /// The exact solution, if the case has one: u, then the d components of ∇u.

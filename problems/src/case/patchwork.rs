@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::staged::Staged;
+use super::{Kernel, equation::Equation, recipe::Recipe, staged::Staged};
 use crate::enclosure::Extent;
 use crate::layout::Support;
 use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
@@ -10,7 +10,22 @@ use crate::{Enclosure, Formula, Point, Region, Roughness, Stage};
 pub struct Patchwork(Vec<(Arc<Staged>, Support)>);
 
 impl Patchwork {
-    pub fn new(mut zones: Vec<(Arc<Staged>, Support)>) -> Self {
+    /// From the recipe in each zone. A `kernel` serves the first.
+    pub fn of<'a>(
+        equation: &mut Equation<'a>,
+        recipe: impl Fn(&mut Equation<'a>, usize) -> Recipe,
+        mut kernel: Option<Box<dyn Kernel>>,
+    ) -> Self {
+        let (mut roots, mut zones): (Vec<_>, Vec<(Arc<Staged>, Support)>) = Default::default();
+        for (zone, own) in equation.layout.zones.iter().enumerate() {
+            let components = recipe(equation, zone).components;
+            let formula = match roots.iter().position(|known| *known == components) {
+                Some(known) => zones[known].0.clone(),
+                None => Arc::new(equation.formula(|own| recipe(own, zone), kernel.take())),
+            };
+            roots.push(components);
+            zones.push((formula, own.support.clone()));
+        }
         if zones.iter().all(|zone| Arc::ptr_eq(&zone.0, &zones[0].0)) {
             zones.truncate(1);
         }
@@ -23,6 +38,10 @@ impl Patchwork {
 
     pub fn anywhere(&self) -> &dyn Formula {
         if self.0.len() == 1 { self.in_zone(0) } else { self }
+    }
+
+    pub fn on(&self, zone: Option<usize>) -> &dyn Formula {
+        zone.map_or(self.anywhere(), |zone| self.in_zone(zone))
     }
 
     pub fn formulas(&self) -> impl Iterator<Item = &Staged> {

@@ -7,6 +7,7 @@ use crate::Field;
 use crate::definition::{Material, Place};
 use crate::enclosure::{Extent, Gauge, enclosures, range};
 use crate::graph::{Graph, Id, ONE, TIME, ZERO};
+use crate::layout::Choice;
 use crate::loaded::{Loaded, Wide};
 
 /// How to compute one quantity.
@@ -21,13 +22,21 @@ pub struct Recipe {
 }
 
 impl<'a> Equation<'a> {
-    /// The recipe in a zone, which chooses among its materials.
+    /// The recipe in a zone.
     pub fn recipe(&mut self, zone: usize, quantity: Quantity) -> Recipe {
+        self.by_material(zone, |this, choice| this.recipe_of(this.material(choice), quantity))
+    }
+
+    /// One that chooses among those of a zone's materials.
+    pub fn by_material(
+        &mut self,
+        zone: usize,
+        recipe_of: impl Fn(&mut Self, &Choice) -> Recipe,
+    ) -> Recipe {
         let mut choices = self.layout.zones[zone].materials.iter().rev();
-        let last = choices.next().expect("a zone has a material");
-        let mut recipe = self.recipe_of(self.material(last), quantity);
+        let mut recipe = recipe_of(self, choices.next().expect("a zone has a material"));
         for (choice, test) in choices.filter_map(|choice| Some((choice, choice.test.as_ref()?))) {
-            let own = self.recipe_of(self.material(choice), quantity);
+            let own = recipe_of(self, choice);
             if own.components != recipe.components {
                 recipe.written.push(self.graph.lower_test(test, [ONE, ZERO], self.parameters));
             }
@@ -139,7 +148,7 @@ impl<'a> Equation<'a> {
     }
 
     /// `scalar` + `vector`·n on a boundary part. On a face that is one component.
-    fn with_normal(&mut self, part: usize, scalar: Id, vector: Vec<Id>) -> Vec<Id> {
+    pub fn with_normal(&mut self, part: usize, scalar: Id, vector: Vec<Id>) -> Vec<Id> {
         let Place::Face(face) = self.definition.boundary[part].place else {
             return [vec![scalar], vector].concat();
         };

@@ -8,7 +8,7 @@ use super::{Entry, Kind, Part, Place, reader};
 use crate::error::{CaseErrorKind::*, Fault};
 use crate::{Face, limits};
 
-const FACES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
+pub const FACES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 const KEYS: [&str; 6] = ["where", "type", "value", "flux", "transfer", "ambient"];
 const TYPES: [&str; 3] = ["dirichlet", "neumann", "robin"];
 /// The keys that each type takes.
@@ -100,7 +100,7 @@ fn named_place(reader: &Reader, name: &str, span: Range<usize>) -> Result<Place,
     }
 }
 
-fn face(reader: &Reader, index: usize, span: Range<usize>) -> Result<Face, Fault> {
+pub fn face(reader: &Reader, index: usize, span: Range<usize>) -> Result<Face, Fault> {
     let face = Face { axis: index / 2, upper: index % 2 == 1 };
     if face.axis >= reader.dimension {
         return Err(

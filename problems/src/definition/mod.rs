@@ -3,6 +3,7 @@
 mod boundary;
 mod entries;
 mod materials;
+mod outputs;
 mod reader;
 mod shadow;
 mod table;
@@ -15,6 +16,7 @@ use crate::expression::{Expr, Test};
 use crate::geometry::GroupedMesh;
 use crate::{Condition, Face, Feature, Field, Natural};
 
+pub(crate) use outputs::{Output, Over};
 pub(crate) use reader::MeshSource;
 
 /// The contents of a case file. [`Case`](crate::Case) checks them and makes them a problem.
@@ -37,6 +39,7 @@ pub struct Definition {
     pub materials: Vec<Material>,
     /// The parts of the boundary: faces in their order, then the others, and last the rest.
     pub boundary: Vec<Part>,
+    pub(crate) outputs: Vec<Output>,
     /// The keys that the top level leaves to the materials.
     pub(crate) left_out: Vec<&'static str>,
     origin: String,

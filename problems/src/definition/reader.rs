@@ -6,13 +6,13 @@ use toml::de::DeTable;
 
 use super::entries::Reader;
 use super::table::{Keys, Value, scalar, table};
-use super::{Definition, Domain, Entry, boundary, materials, shadow};
+use super::{Definition, Domain, Entry, boundary, materials, outputs, shadow};
 use crate::error::{CaseErrorKind::*, Fault};
 use crate::expression::{self, is_reserved, spell_name};
 use crate::geometry::GroupedMesh;
 use crate::limits;
 
-pub const KEYS: [&str; 18] = [
+pub const KEYS: [&str; 19] = [
     "description",
     "parameters",
     "domain",
@@ -31,6 +31,7 @@ pub const KEYS: [&str; 18] = [
     "advection",
     "material",
     "boundary",
+    "output",
 ];
 /// The keys of format 1. A parameter may have the name of a later one.
 const FIRST_KEYS: usize = 12;
@@ -59,11 +60,13 @@ pub fn read(name: &str, origin: &str, text: &str, mesh: MeshSource) -> Result<De
     }
     check_misplaced(&keys, text)?;
     let (materials, left_out) = materials::read(&reader, &keys)?;
+    let boundary = boundary::read(&reader, &keys, materials[0].exact.is_some())?;
     Ok(Definition {
         name: name.to_owned(),
         description: keys.get("description").map(|value| description(text, value)).transpose()?,
         advection: keys.get("advection").map_or(Ok(Vec::new()), |value| reader.advection(value))?,
-        boundary: boundary::read(&reader, &keys, materials[0].exact.is_some())?,
+        outputs: outputs::read(&reader, &keys, &materials, &boundary)?,
+        boundary,
         parameters,
         domain,
         final_time,

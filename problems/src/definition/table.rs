@@ -11,7 +11,7 @@ use crate::error::{CaseErrorKind::*, Fault, suggestion};
 pub type Value<'a> = Spanned<DeValue<'a>>;
 
 /// What else people call a key, a face or a type. These are suggested, and not accepted.
-const ALIASES: [(&str, &[&str]); 24] = [
+const ALIASES: [(&str, &[&str]); 26] = [
     ("final_time", &["t", "tend", "tmax", "tfinal", "time", "endtime"]),
     ("exact", &["u", "solution", "exactsolution"]),
     ("diffusion", &["a", "k", "conductivity", "thermalconductivity", "diffusivity"]),
@@ -25,6 +25,8 @@ const ALIASES: [(&str, &[&str]); 24] = [
     ("mesh", &["grid", "meshfile", "geometry"]),
     ("material", &["materials", "region", "subdomain"]),
     ("boundary", &["boundaries", "bc", "bcs", "robin"]),
+    ("output", &["outputs", "probe", "probes", "qoi", "goal"]),
+    ("over", &["where", "region", "box", "at", "point", "location", "domain", "on"]),
     ("type", &["kind", "condition"]),
     ("value", &["temperature", "dirichlet", "u"]),
     ("flux", &["g", "q", "heatflux", "neumann"]),

@@ -204,6 +204,30 @@ impl Expr {
         }
     }
 
+    /// The same with `time` in place of t.
+    pub(crate) fn at_time(&self, time: &Self) -> Self {
+        let each = |all: &[Self]| all.iter().map(|own| own.at_time(time)).collect();
+        let pair = |two: &[Self; 2]| Box::new(two.each_ref().map(|own| own.at_time(time)));
+        match self {
+            Self::Time => time.clone(),
+            Self::Sum(all) => Self::Sum(each(all)),
+            Self::Product(all) => Self::Product(each(all)),
+            Self::Min(all) => Self::Min(each(all)),
+            Self::Max(all) => Self::Max(each(all)),
+            Self::Negation(one) => Self::Negation(Box::new(one.at_time(time))),
+            Self::Reciprocal(one) => Self::Reciprocal(Box::new(one.at_time(time))),
+            Self::Call(function, one) => Self::Call(*function, Box::new(one.at_time(time))),
+            Self::Power(two) => Self::Power(pair(two)),
+            Self::Atan2(two) => Self::Atan2(pair(two)),
+            Self::If(test, four) => {
+                Self::If(*test, Box::new(four.each_ref().map(|own| own.at_time(time))))
+            }
+            Self::Number(_) | Self::Pi | Self::E | Self::Coordinate(_) | Self::Parameter(_) => {
+                self.clone()
+            }
+        }
+    }
+
     /// Whether this node, or any below it, passes `test`.
     pub fn contains(&self, test: &impl Fn(&Expr) -> bool) -> bool {
         test(self) || self.children().iter().any(|child| child.contains(test))

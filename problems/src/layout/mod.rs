@@ -21,6 +21,7 @@ use crate::geometry::{GroupedMesh, Simplices, corners, simplex};
 use crate::graph::TIME;
 use crate::{Face, Geometry, Point, limits};
 
+pub use parts::slack;
 pub use selector::Selector;
 pub use support::{STRIDE, Support};
 

@@ -14,6 +14,12 @@ const ROUNDING: [f64; 2] = [1e-12, 4.0 * f64::EPSILON];
 /// A test may change within this share of the rim of a mesh's facet, as x > 0.999 does beside x = 1.
 const INSET: f64 = 0.1;
 
+/// How far a mesher's rounding may move a vertex along an axis.
+pub fn slack(whole: &Extent, axis: usize) -> f64 {
+    let [start, end] = whole.0[axis];
+    ROUNDING[0] * whole.width(axis) + ROUNDING[1] * start.abs().max(end.abs())
+}
+
 /// The number of each facet's part.
 pub fn assign(
     definition: &Definition,
@@ -61,10 +67,7 @@ fn members(
     whole: &Extent,
     parameters: &[f64],
 ) -> Result<Vec<usize>, String> {
-    let slack = |axis: usize| {
-        ROUNDING[0] * whole.width(axis)
-            + ROUNDING[1] * whole.0[axis][0].abs().max(whole.0[axis][1].abs())
-    };
+    let slack = |axis: usize| slack(whole, axis);
     let all = 0..facets.len();
     let lies_on = |face: Face, facet: usize| {
         let plane = whole.0[face.axis][usize::from(face.upper)];

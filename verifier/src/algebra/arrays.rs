@@ -197,6 +197,11 @@ pub(crate) fn largest(x: &[f64]) -> f64 {
     f64::from_bits(vectorised!(x.iter().fold(0, |most, x| most.max(x.abs().to_bits()))))
 }
 
+/// The least interval that holds another and some values.
+pub(crate) fn range(x: &[f64], known: [f64; 2]) -> [f64; 2] {
+    x.iter().fold(known, |[least, most], &x| [least.min(x), most.max(x)])
+}
+
 /// out *= x, with x repeated as often as it takes
 pub(crate) fn multiply(out: &mut [f64], x: &[f64]) {
     vectorised! {

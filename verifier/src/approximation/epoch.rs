@@ -14,6 +14,7 @@ use crate::{Error, Result};
 /// The share of a cell that the pieces of two meshes may miss whatever the digits, and at most.
 const MISFITS: [f64; 2] = [1e-6, 1e-3];
 
+#[derive(Clone)]
 pub(crate) struct Epoch {
     pub steps: Range<usize>,
     /// That of its last level.
@@ -23,7 +24,7 @@ pub(crate) struct Epoch {
     /// What stands for the function at the start of a step, and at its end.
     surrogates: Option<[Arc<Surrogate>; 2]>,
     /// For each space of a common refinement.
-    changes: Vec<Change>,
+    changes: Arc<[Change]>,
 }
 
 struct Change {
@@ -34,7 +35,7 @@ struct Change {
 
 impl Epoch {
     pub fn on(mosaic: Arc<Mosaic>, steps: Range<usize>) -> Self {
-        Self { steps, last: mosaic.clone(), mosaic, surrogates: None, changes: Vec::new() }
+        Self { steps, last: mosaic.clone(), mosaic, surrogates: None, changes: Arc::default() }
     }
 
     /// The one that starts with a step.
@@ -74,7 +75,7 @@ impl Epoch {
                 times[step]
             ))
         })?;
-        Ok(Self { mosaic, surrogates, changes, ..this })
+        Ok(Self { mosaic, surrogates, changes: changes.into(), ..this })
     }
 
     /// The ends of its steps, among those of all.

@@ -24,9 +24,15 @@ impl Trajectory {
         self.times[self.times.len() - 1]
     }
 
-    /// The step that holds the times just before `time`.
+    /// Its nodal values at a time.
+    pub fn at(&self, time: f64) -> Vec<f64> {
+        let (step, ends) = (self.step_before(time), &self.times);
+        self.slabs[step].at((time - ends[step]) / (ends[step + 1] - ends[step]))
+    }
+
+    /// The step that holds the times just before `time`, or else the first.
     pub fn step_before(&self, time: f64) -> usize {
-        self.times.partition_point(|&end| end < time) - 1
+        self.times.partition_point(|&end| end < time).max(1) - 1
     }
 }
 

@@ -9,6 +9,7 @@ mod legendre;
 mod mosaic;
 mod raviart_thomas;
 mod restriction;
+mod sketch;
 mod slab;
 mod space;
 #[cfg(test)]
@@ -22,6 +23,7 @@ pub(crate) use lagrange::lattice;
 pub(crate) use legendre::{legendre, legendre_derivative, write_legendre};
 pub(crate) use mosaic::{Mosaic, Tile};
 pub(crate) use restriction::Restriction;
+pub(crate) use sketch::Sketch;
 pub(crate) use slab::Slab;
 pub(crate) use space::Space;
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use heatproof_problems::Point;
+use nalgebra::DMatrix;
 
 use super::{Slab, Space, Tile};
 use crate::algebra::Sums;
@@ -92,6 +93,30 @@ impl Space {
 }
 
 impl Tile<'_> {
+    /// For the value and for each slope, a matrix with a row for each nodal value and a column for each of some points.
+    pub fn tables_at(self, points: &[Point]) -> Vec<DMatrix<f64>> {
+        let mesh = &self.space.mesh;
+        let locals = Vec::from_iter(points.iter().map(|&point| mesh.local(self.cell, point)));
+        let reference = self.space.element.tabulate(&locals);
+        let inverse = |&local: &Point| match mesh.is_affine() {
+            true => mesh.geometry(self.cell).inverse,
+            false => mesh
+                .multilinear(mesh.whole(self.cell))
+                .jacobian(local)
+                .try_inverse()
+                .unwrap_or_default(),
+        };
+        let inverses = Vec::from_iter(locals.iter().map(inverse));
+        let slope = |axis: usize| {
+            DMatrix::from_fn(reference[0].nrows(), points.len(), |row, n| {
+                (0..mesh.dimension())
+                    .map(|j| inverses[n][(j, axis)] * reference[1 + j][(row, n)])
+                    .sum()
+            })
+        };
+        [reference[0].clone()].into_iter().chain((0..mesh.dimension()).map(slope)).collect()
+    }
+
     /// The weight of each nodal value in the value at a point.
     pub fn weights_at(self, point: Point) -> Vec<(usize, f64)> {
         let table =

@@ -34,6 +34,12 @@ impl Slab {
         Self { step: self.step, modes: (0..(count - 1).max(1)).map(mode).collect() }
     }
 
+    /// The same with its time running backwards, as this step.
+    pub fn reversed(&self, step: usize) -> Self {
+        let mode = |(m, own): (usize, &Vec<f64>)| combine(&[[1.0, -1.0][m % 2]], &[own]);
+        Self { step, modes: self.modes.iter().enumerate().map(mode).collect() }
+    }
+
     pub fn at(&self, fraction: f64) -> Vec<f64> {
         combine(&legendre(fraction, self.modes.len()), &self.modes)
     }

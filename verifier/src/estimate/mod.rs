@@ -1,6 +1,7 @@
 //! The paper's two bounds. [`majorant`] and [`minorant`] are the theorems' formulas. [`upper`] and
 //! [`lower`] choose what those leave free, and compute their terms. Nothing here is given u.
 
+mod duality;
 mod flux;
 mod lifting;
 mod lower;
@@ -10,6 +11,7 @@ mod rounding;
 mod split;
 mod upper;
 
+pub(crate) use duality::Duality;
 pub use flux::{Flux, Reconstruction};
 pub use lower::MinorantNorm;
 pub(crate) use lower::{Lower, array_bytes, lower_bounds, span_count};

@@ -22,4 +22,4 @@ pub(crate) use loads::{Loads, Start, Weighted};
 pub use norm::ErrorTerms;
 pub(crate) use norm::Norm;
 pub(crate) use products::Products;
-pub(crate) use residual::{Balance, SideBalance};
+pub(crate) use residual::{Balance, SideBalance, weak_residual};

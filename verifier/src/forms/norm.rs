@@ -24,17 +24,22 @@ pub(crate) struct Norm {
 }
 
 impl Norm {
+    pub const DEFAULT: Self = Self { delta: 1.0, gamma: 1.0 };
+
     /// The weights of the energy and of ‖√λ̃ e‖².
     pub fn weights(self) -> [f64; 2] {
         [2.0 - self.delta, 2.0 - 1.0 / self.gamma]
     }
 
     pub fn of(self, terms: &ErrorTerms) -> f64 {
+        (self.integral(terms) + terms.final_squared).sqrt()
+    }
+
+    /// Its square without the term at the end.
+    pub fn integral(self, terms: &ErrorTerms) -> f64 {
         let [gradient, reaction] = self.weights();
-        (gradient * (terms.gradient_squared + terms.boundary_squared)
+        gradient * (terms.gradient_squared + terms.boundary_squared)
             + reaction * terms.reaction_squared
-            + terms.final_squared)
-            .sqrt()
     }
 }
 
@@ -123,15 +128,24 @@ pub(crate) fn initial_errors(data: &Data, space: &Arc<Space>, level: &[f64]) -> 
     Ok(sum_by_cell(space.mesh.cell_count(), squares.concat()))
 }
 
-/// The terms of a finite element function on its slab, or of its distance from `exact`. With
-/// `by_cell`, also each cell's ∫ ‖∇e‖²_A + ‖√λ̃ e‖² dt.
+/// The terms on one slab.
+#[derive(Default)]
+pub(crate) struct OnSlab {
+    /// Of u − v, and of u.
+    pub error: ErrorTerms,
+    pub exact: ErrorTerms,
+    /// Each cell's ∫ ‖∇e‖²_A + ‖√λ̃ e‖² dt.
+    pub cells: Option<Vec<f64>>,
+}
+
+/// Those of a finite element function's distance from `exact`, or else from 0.
 pub(crate) fn of_slab(
     basis: &Basis,
     medium: &Medium,
     exact: Option<&Sampled>,
     slab: &Slab,
     by_cell: bool,
-) -> Result<(ErrorTerms, Option<Vec<f64>>)> {
+) -> Result<OnSlab> {
     let (quadrature, mesh) = (&basis.quadrature, &basis.space.mesh);
     let at = |time: f64, fraction: f64| {
         (exact.map(|exact| (exact, exact.at(time))), legendre(fraction, slab.modes.len()))
@@ -145,56 +159,78 @@ pub(crate) fn of_slab(
             .map(|part| local.values_of_all(part, &coefficients))
             .collect();
         let mut error = Scratch::stale(parts.len() * n);
-        let (mut terms, mut density) = (ErrorTerms::default(), by_cell.then(|| local.zeros()));
+        let (mut sums, mut density) = (OnSlab::default(), by_cell.then(|| local.zeros()));
         for (instant, time) in instants.iter().zip(&inner) {
-            set_error(&mut error, local, time, &parts)?;
-            let (e, slope) = (&error[..n], |axis: usize| &error[(1 + axis) * n..]);
             let reaction = medium.effective_reaction().at(local.index, instant.time)?;
-            terms.add_slopes(medium, local.index, instant.weight, slope);
-            terms.add_values(medium, local.index, &reaction, instant.weight, e);
+            let add = |terms: &mut ErrorTerms, own: &[f64]| {
+                terms
+                    .add_slopes(medium, local.index, instant.weight, |axis| &own[(1 + axis) * n..]);
+                terms.add_values(medium, local.index, &reaction, instant.weight, &own[..n]);
+            };
+            set_error(&mut error, local, time, &parts, |u| add(&mut sums.exact, u))?;
+            add(&mut sums.error, &error);
             if let Some(density) = &mut density {
+                let (e, slope) = (&error[..n], |axis: usize| &error[(1 + axis) * n..]);
                 medium.diffusion(local.index).add_square(density, instant.weight, slope);
                 reaction.add_product(density, instant.weight, e, e);
             }
         }
-        set_error(&mut error, local, &end, &parts[..1])?;
-        terms.end_with(medium, local.index, &error[..n]);
-        Ok((terms, density.map(|density| local.integrate_cells(&density))))
+        set_error(&mut error, local, &end, &parts[..1], |u| {
+            sums.exact.end_with(medium, local.index, &u[..n])
+        })?;
+        sums.error.end_with(medium, local.index, &error[..n]);
+        Ok((sums, density.map(|density| local.integrate_cells(&density))))
     })?;
-    let terms = batches.iter().fold(ErrorTerms::default(), |sum, (terms, _)| sum.plus(terms));
+    let sum = |part: fn(&OnSlab) -> &ErrorTerms| {
+        batches.iter().fold(ErrorTerms::default(), |sum, own| sum.plus(part(&own.0)))
+    };
+    let (error, exact) = (sum(|own| &own.error), sum(|own| &own.exact));
     let cells = batches.into_iter().filter_map(|(_, cells)| cells).flatten();
-    Ok((terms, by_cell.then(|| sum_by_cell(mesh.cell_count(), cells))))
+    Ok(OnSlab { error, exact, cells: by_cell.then(|| sum_by_cell(mesh.cell_count(), cells)) })
 }
 
-/// ∫ ‖√σ̃ (u − v)‖² dt on a slab, over some facets with these σ̃ on each batch.
+/// Those over some facets, with these σ̃ on each batch.
 pub(crate) fn on_facets(
     basis: &Basis,
     weights: &[Factor],
     exact: &Sampled,
     slab: &Slab,
-) -> Result<f64> {
+) -> Result<OnSlab> {
     let moments = exact.moments(slab.step, slab.modes.len());
     let batches = basis.map(|local| {
         let modes = local.values_of_all(Part::Scalar, &local.gather_all(&slab.modes));
-        let each = moments.iter().map(|moment| {
-            let error = &mut exact.values(local.index, &moment.timed)?[..local.len()];
-            add_all(error, -1.0, &moment.modes, &modes);
-            Ok(moment.instant.weight * weights[local.index].dot(&local.batch.weights, error, error))
-        });
-        each.sum::<Result<f64>>()
+        let mut sums = [0.0; 2];
+        for moment in &moments {
+            let square = |own: &[f64]| {
+                moment.instant.weight * weights[local.index].dot(&local.weights, own, own)
+            };
+            let values = &mut exact.values(local.index, &moment.timed)?[..local.len()];
+            sums[1] += square(values);
+            add_all(values, -1.0, &moment.modes, &modes);
+            sums[0] += square(values);
+        }
+        Ok(sums)
     })?;
-    Ok(batches.iter().sum())
+    let [error, exact] = [0, 1].map(|n| ErrorTerms {
+        boundary_squared: batches.iter().map(|sums| sums[n]).sum(),
+        ..ErrorTerms::default()
+    });
+    Ok(OnSlab { error, exact, cells: None })
 }
 
 /// Sets u − v and its slopes, from u at a time and from the values there of the modes of v's parts.
+/// `visit` sees those of u first.
 fn set_error(
     error: &mut [f64],
     local: Local,
     (exact, modes): &(Option<(&Sampled, Timed)>, Vec<f64>),
     parts: &[Vec<Scratch>],
+    visit: impl FnOnce(&[f64]),
 ) -> Result<()> {
     match exact {
-        Some((exact, timed)) => exact.set_values(error, local.index, timed)?,
+        Some((exact, timed)) => {
+            exact.set_values(error, local.index, timed).map(|()| visit(error))?
+        }
         None => error.fill(0.0),
     }
     error

@@ -3,10 +3,13 @@
 //! If F is within E of the degree that leaves Fp to the rule, then Fp is within 2E‖p‖ of what the
 //! rule takes for it. That rest joins the source of a disturbance.
 
+use std::sync::Arc;
+
 use super::Bases;
 use super::excess::squares_of;
+use super::norm::initial_errors;
 use crate::Result;
-use crate::element::{Part, Slab};
+use crate::element::{Part, Slab, Space};
 use crate::model::{Data, Disturbance, Portion, Remainders};
 use crate::quadrature::{Leaf, Squares};
 
@@ -46,6 +49,19 @@ impl<'a> Products<'a> {
             fluxes.push((side.part, 2.0 * square.sqrt()));
         }
         Ok(Self { data, step: slab.step, squares, fluxes })
+    }
+
+    /// How far the rule's values of c can move u through the term (c(φ − level), η(0)), from c's range on each cell.
+    pub fn at_start(data: &Data, space: &Arc<Space>, level: &[f64]) -> Result<f64> {
+        if data.constants().capacity[0] == data.constants().capacity[1] {
+            return Ok(0.0);
+        }
+        let squares = initial_errors(data, space, level)?.into_iter().enumerate();
+        let weighted = squares.map(|(cell, square)| {
+            let [least, most] = data.capacities(cell);
+            (most - least).powi(2) / least * square
+        });
+        Ok(weighted.sum::<f64>().sqrt())
     }
 
     /// Adds them to a disturbance. On a leaf and a span, `more` is given their Σ E‖p‖, and returns the

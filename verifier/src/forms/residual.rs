@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::Bases;
 use crate::Result;
 use crate::algebra::arrays::add_all;
 use crate::algebra::{Factor, Scratch};
@@ -96,6 +97,48 @@ impl<'a> SideBalance<'a> {
         add_all(&mut residual, -1.0, &moment.modes, &self.polynomial);
         Ok(residual)
     }
+}
+
+/// The weak residual over a slab, ∫ (f − c v_t − b·∇v − λv, η) − (A∇v, ∇η) + (G − σv, η)_Γ dt, as the
+/// rules compute it. v and η have the same space and as many modes.
+pub(crate) fn weak_residual(data: &Data, bases: &Bases, v: &Slab, test: &Slab) -> Result<f64> {
+    let (moments, duration) =
+        (data.source.moments(v.step, v.modes.len()), data.quadrature().duration(v.step));
+    let tested = |local: Local, moment: &Moment, residual: &[f64], values: &[Scratch]| {
+        moment.instant.weight
+            * Factor::ONE.dot(&local.weights, residual, &Scratch::sum(&moment.modes, values))
+    };
+    let mut sums = bases.cells.map(|local| {
+        let [own, theirs] = [v, test].map(|slab| local.gather_all(&slab.modes));
+        let (balance, values) = (
+            Balance::new(data, local, v.step, &own, Vec::new())?,
+            local.values_of_all(Part::Scalar, &theirs),
+        );
+        let (mut sum, mut residual) = (0.0, local.zeros());
+        for moment in &moments {
+            balance.set(&mut residual, moment)?;
+            sum += tested(local, moment, &residual, &values);
+        }
+        for (own, theirs) in own.iter().zip(&theirs) {
+            let mut flux = local.zero_arrays(data.mesh().dimension());
+            data.medium.diffusion(local.index).add_times_gradient(&mut flux, -duration, local, own);
+            let products = flux.iter().zip(local.vectors(theirs));
+            sum += products.map(|(a, b)| Factor::ONE.dot(&local.weights, a, &b)).sum::<f64>();
+        }
+        Ok(sum)
+    })?;
+    for (side, basis) in data.sides.iter().zip(&bases.sides) {
+        let moments = side.supply.moments(v.step, v.modes.len());
+        sums.extend(basis.map(|local| {
+            let balance = SideBalance::new(side, local, v, Vec::new());
+            let values = local.values_of_all(Part::Scalar, &local.gather_all(&test.modes));
+            moments
+                .iter()
+                .map(|own| Ok(tested(local, own, &balance.at(own)?, &values)))
+                .sum::<Result<f64>>()
+        })?);
+    }
+    Ok(sums.iter().sum())
 }
 
 /// values += scale · coefficient · a part of a function

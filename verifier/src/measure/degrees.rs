@@ -20,14 +20,14 @@ const BIN: f64 = 4.0;
 /// The price is doubled at most so many times.
 const PRICES: i32 = 60;
 
-/// What rules of a degree m miss of w.
+/// What rules of a degree m miss of w. Each pair is for the norm, and for L² at the end.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Remainder {
     /// r², for the norm r of w's distance from degree m.
-    pub distance_squared: f64,
+    pub distance_squared: [f64; 2],
     /// s²: a rule misjudges the product of w − v's part beyond degree m with a polynomial of that
     /// degree by at most s times the polynomial's norm.
-    pub aliasing_squared: f64,
+    pub aliasing_squared: [f64; 2],
     /// ρ², for the norm ρ of the gap between w and its continuations over shards.
     pub gap_squared: f64,
 }
@@ -35,9 +35,10 @@ pub(super) struct Remainder {
 impl Remainder {
     /// That with another, which counts so many times.
     pub fn plus(self, times: f64, other: Self) -> Self {
+        let sum = |a: [f64; 2], b: [f64; 2]| [0, 1].map(|n| a[n] + times * b[n]);
         Self {
-            distance_squared: self.distance_squared + times * other.distance_squared,
-            aliasing_squared: self.aliasing_squared + times * other.aliasing_squared,
+            distance_squared: sum(self.distance_squared, other.distance_squared),
+            aliasing_squared: sum(self.aliasing_squared, other.aliasing_squared),
             gap_squared: self.gap_squared + times * other.gap_squared,
         }
     }
@@ -121,12 +122,12 @@ impl Choice {
     }
 
     /// Those of each degree from `least` on, from the squared distances from each degree.
-    fn remainders(&self, squares: &[f64], least: usize, is_affine: bool) -> Vec<Remainder> {
+    fn remainders(&self, squares: &[[f64; 2]], least: usize, is_affine: bool) -> Vec<Remainder> {
         let of = |degree: usize| {
             let distance_squared = squares[degree];
             let aliasing_squared = match self.has_constant_weights && is_affine {
-                true => 4.0 * squares[degree + 1],
-                false => 9.0 * distance_squared,
+                true => squares[degree + 1].map(|own| 4.0 * own),
+                false => distance_squared.map(|own| 9.0 * own),
             };
             Remainder { distance_squared, aliasing_squared, gap_squared: 0.0 }
         };
@@ -135,7 +136,7 @@ impl Choice {
     }
 
     fn size(&self, own: &Remainder) -> f64 {
-        own.aliasing_squared + self.of_distance * own.distance_squared
+        own.aliasing_squared[0] + self.of_distance * own.distance_squared[0]
     }
 
     /// The degrees above the least that make the points of a piece and its priced remainder least together.

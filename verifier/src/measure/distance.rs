@@ -6,15 +6,18 @@
 use std::sync::Arc;
 
 use super::Smoothness;
+use super::atlas::Atlas;
 use super::continuation::Continuation;
 use super::expansion::Coefficients;
-use super::pieces::Span;
+use super::pieces::{Pieces, Span};
 use super::rules::{Rules, Task};
+use super::split::{Sampler, Split, Stretch};
 use super::tally::Tally;
 use crate::approximation::{Epoch, Passage};
-use crate::element::{Slab, legendre};
+use crate::element::{Mosaic, Slab, Space, legendre};
 use crate::estimate::Rounding;
-use crate::forms::{ErrorTerms, Excess, Norm};
+use crate::forms::{ErrorTerms, Norm};
+use crate::mesh::Mesh;
 use crate::model::Model;
 use crate::quadrature::{Audit, Effort, restriction, times};
 use crate::{Result, parallel};
@@ -53,6 +56,9 @@ pub(crate) struct Measure<'a> {
     done: usize,
     tally: Tally,
     measured: Measured,
+    /// The present epoch, and what tells where the distance comes from, if that is wanted.
+    epoch: Option<Epoch>,
+    anatomy: Option<(Atlas, Sampler)>,
 }
 
 #[derive(Default)]
@@ -61,8 +67,14 @@ pub(crate) struct Measured {
     pub history: Vec<[f64; 2]>,
     /// About what the continuations of w add to each side of the last.
     pub gap: f64,
-    /// ‖w − v‖ at the end, as computed.
-    pub l2_distance: f64,
+    /// The same norms as computed, and the terms of the last.
+    pub computed: Vec<f64>,
+    pub terms: ErrorTerms,
+    /// Bounds of ‖w − v‖ at the end.
+    pub l2: [f64; 2],
+    /// For a measure that was [dissecting](Measure::dissecting): a mesh, and the part of the square on each of its cells.
+    pub cells: Option<(Arc<Mesh>, Vec<f64>)>,
+    pub split: Split,
     /// The rounding in the values of w was that of nodal values of this size.
     pub height: f64,
     /// That of v's values, and the factor by which it was magnified.
@@ -96,7 +108,24 @@ impl<'a> Measure<'a> {
             done,
             tally,
             measured,
+            epoch: None,
+            anatomy: None,
         }
+    }
+
+    /// The same, which also finds where the distance lies, in the norm or else in L², and what causes it.
+    pub fn dissecting(self, finest: &Arc<Mosaic>, is_l2: bool) -> Self {
+        let sampler = Sampler::new(self.norm, self.precision.expected);
+        Self { anatomy: Some((Atlas::new(finest, is_l2), sampler)), ..self }
+    }
+
+    /// Measures v = 0, whose one step must be all that it was made for.
+    pub fn of_zero(mut self) -> Result<Measured> {
+        let space = Space::lagrange(&self.smoothness.w.space.mesh, 1);
+        let (epoch, zero) = (Epoch::on(Mosaic::single(&space), 0..1), vec![0.0; space.size]);
+        self.enter(&epoch)?;
+        self.add(&epoch.between(0, [&zero; 2]), false)?;
+        Ok(self.finish())
     }
 
     /// Gets ready for the slabs of the next epoch.
@@ -129,7 +158,8 @@ impl<'a> Measure<'a> {
             precision,
             times: &self.merged,
         };
-        self.rules = Rules::new(&task, &epoch.mosaic)?;
+        (self.rules, self.epoch) = (Rules::new(&task, &epoch.mosaic)?, Some(epoch.clone()));
+        self.anatomy.iter_mut().for_each(|(atlas, _)| atlas.enter(epoch));
         self.tally.remainder = self.tally.remainder.plus(1.0, self.rules.remainder);
         self.tally.misfit = self.tally.misfit.max(self.rules.misfit);
         let Measured { rounding, magnification, audit, .. } = &mut self.measured;
@@ -141,8 +171,13 @@ impl<'a> Measure<'a> {
         Ok(())
     }
 
-    /// Takes in the next step of v.
-    pub fn add(&mut self, Passage { slabs, gaps }: &Passage) -> Result<()> {
+    /// Takes in the next step of v. With `by_cell`, for every step or for none, it returns the
+    /// step's part on each cell of the epoch's last level.
+    pub fn add(
+        &mut self,
+        Passage { slabs, gaps }: &Passage,
+        by_cell: bool,
+    ) -> Result<Option<Vec<f64>>> {
         let slabs = self.rules.slabs(slabs);
         if let Some(gaps) = gaps {
             self.allow_for(gaps, self.times[slabs[0].step + 1] - self.times[slabs[0].step]);
@@ -151,10 +186,16 @@ impl<'a> Measure<'a> {
             slabs.iter().flat_map(|slab| &slab.modes).map(|mode| size_of_val(&mode[..])).sum();
         let is_last = slabs[0].step + 2 == self.times.len();
         self.waiting.push(slabs);
-        if self.waiting.len() == WINDOW || self.waiting.len() * bytes > WINDOW_BYTES || is_last {
-            self.catch_up()?;
+        let mut cells =
+            self.epoch.as_ref().filter(|_| by_cell).map(|own| vec![0.0; own.last.cell_count()]);
+        if self.waiting.len() == WINDOW
+            || self.waiting.len() * bytes > WINDOW_BYTES
+            || is_last
+            || by_cell
+        {
+            self.catch_up(cells.as_mut())?;
         }
-        Ok(())
+        Ok(cells)
     }
 
     /// Takes in the gaps of a surrogate at the ends of a step. A squared norm is convex, so between
@@ -174,11 +215,19 @@ impl<'a> Measure<'a> {
             [self.tally.terms, self.tally.astride].map(|terms| self.norm.of(&terms));
         let gap = self.tally.remainder.gap_squared.sqrt();
         let gap = gap * ((astride + 0.5 * gap) / whole).min(1.0);
-        Measured { gap, l2_distance: self.tally.terms.l2_squared.sqrt(), ..self.measured }
+        let (cells, split) =
+            self.anatomy.map(|(atlas, sampler)| (atlas.finish(), sampler.split)).unzip();
+        Measured {
+            gap,
+            terms: self.tally.terms,
+            cells,
+            split: split.unwrap_or_default(),
+            ..self.measured
+        }
     }
 
     /// Measures the slabs that are waiting.
-    fn catch_up(&mut self) -> Result<()> {
+    fn catch_up(&mut self, mut by_cell: Option<&mut Vec<f64>>) -> Result<()> {
         let (waiting, w) = (std::mem::take(&mut self.waiting), self.smoothness.w.clone());
         let mut spans = Vec::new();
         for slab in &waiting {
@@ -190,7 +239,8 @@ impl<'a> Measure<'a> {
         let host = |span: &Span| w.step_before(self.merged[span.step + 1]);
         let mut runs: Vec<_> =
             spans.chunk_by_mut(|a, b| host(a) == host(b)).map(|run| (host(&run[0]), run)).collect();
-        runs.iter_mut().try_for_each(|(step, run)| self.measure(&w.slabs[*step], run))
+        runs.iter_mut()
+            .try_for_each(|(step, run)| self.measure(&w.slabs[*step], run, by_cell.as_deref_mut()))
     }
 
     fn span<'v>(&self, step: usize, v: &'v [Slab]) -> Span<'v> {
@@ -231,35 +281,42 @@ impl<'a> Measure<'a> {
     }
 
     /// Measures some spans within one slab of w.
-    fn measure(&mut self, w: &Slab, spans: &mut [Span]) -> Result<()> {
-        let expansion = &self.smoothness.expansion;
+    fn measure(
+        &mut self,
+        w: &Slab,
+        spans: &mut [Span],
+        by_cell: Option<&mut Vec<f64>>,
+    ) -> Result<()> {
+        let (smoothness, norm) = (&*self.smoothness, self.norm);
         let cells: Vec<Coefficients> =
-            parallel::map(0..expansion.space.mesh.cell_count(), |cell| {
-                expansion.coefficients(cell, &w.modes)
+            parallel::map(0..smoothness.w.space.mesh.cell_count(), |cell| {
+                smoothness.expansion.coefficients(cell, &w.modes)
             });
+        let measure = |rules, spans: &[Span]| {
+            parallel::try_map(rules, |pieces: &Pieces| {
+                Ok((pieces, pieces.measure((&smoothness.expansion, &cells), spans, norm)?))
+            })
+        };
         // The norms by which modes are left out are those over the cells, so the sides come first.
-        let mut all = parallel::try_map(&self.rules.sides, |pieces| {
-            pieces.measure((expansion, &cells), spans)
-        })?;
-        let norms = self.smoothness.mode_norms(&cells);
+        let (mut all, norms) = (measure(&self.rules.sides, spans)?, smoothness.mode_norms(&cells));
         let dropped: Vec<f64> = spans.iter_mut().map(|span| self.shorten(span, &norms)).collect();
-        all.extend(parallel::try_map(&self.rules.cells, |pieces| {
-            pieces.measure((expansion, &cells), spans)
-        })?);
+        all.extend(measure(&self.rules.cells, spans)?);
         for (n, span) in spans.iter().enumerate() {
-            let (mut terms, mut astride, mut excess) =
-                <(ErrorTerms, ErrorTerms, Excess)>::default();
-            for (pieces, each) in self.rules.sides.iter().chain(&self.rules.cells).zip(&all) {
-                (terms, excess) = (terms.plus(&each[n].0), excess.plus(each[n].1));
-                astride = if pieces.is_astride { astride.plus(&each[n].0) } else { astride };
-            }
-            let tally = &mut self.tally;
-            (tally.terms, tally.astride) =
-                (tally.terms.followed_by(&terms), tally.astride.followed_by(&astride));
-            tally.excess = tally.excess.followed_by(excess);
-            tally.dropped_squared += dropped[n];
+            self.tally
+                .add(all.iter().map(|(pieces, own)| (own.spans[n], pieces.is_astride)), dropped[n]);
             if self.merged[span.step + 1] == self.times[span.v[0].step + 1] {
-                self.measured.history.push(tally.bounds(self.norm)?);
+                self.measured.history.push(self.tally.bounds(norm)?);
+                self.measured.computed.push(norm.of(&self.tally.terms));
+            }
+        }
+        self.measured.l2 = self.tally.l2_bounds(&self.model.constants)?;
+        if let (Some((atlas, sampler)), Some(epoch)) = (&mut self.anatomy, &self.epoch) {
+            let stretch =
+                Stretch { smoothness, coefficients: &cells, epoch, spans, measurements: &all };
+            atlas.add(epoch, &all, by_cell);
+            sampler.draw(&stretch, false)?;
+            if self.measured.history.len() + 1 == self.all_times.len() {
+                sampler.draw(&stretch, true)?;
             }
         }
         Ok(())

@@ -9,18 +9,18 @@ use crate::Result;
 use crate::algebra::arrays::add_all;
 use crate::algebra::products::{Write, view, write_product};
 use crate::algebra::{Factor, Scratch};
-use crate::element::{Part, Slab, Space, legendre};
+use crate::element::{Part, Slab, Space, Tile, legendre};
 use crate::forms::excess::squares_on;
-use crate::forms::{ErrorTerms, Excess};
+use crate::forms::{ErrorTerms, Excess, Norm};
 use crate::mesh::{Layer, Patch};
 use crate::model::{Demand, Medium, WeightedRule, coefficient_on};
 use crate::parallel;
 use crate::quadrature::{Audit, Basis, Instant, Leaf, Piecewise, Quadrature, Squares, Zone};
 
 pub(super) struct Pieces<'a> {
-    layer: Arc<Layer>,
-    quadrature: Arc<Quadrature>,
-    weights: Weights<'a>,
+    pub layer: Arc<Layer>,
+    pub quadrature: Arc<Quadrature>,
+    pub weights: Weights<'a>,
     /// Twice their distances from those that the rule integrates exactly.
     leaves: Vec<Leaf<[f64; 3]>>,
     /// Whether any leaf has a distance of each weight.
@@ -29,7 +29,7 @@ pub(super) struct Pieces<'a> {
     /// Whether they take continuations of w.
     pub is_astride: bool,
     /// The number of v's space that they lie in.
-    number: usize,
+    pub number: usize,
     v: Evaluation,
 }
 
@@ -43,7 +43,7 @@ pub(super) struct Place<'a> {
     pub is_astride: bool,
 }
 
-enum Weights<'a> {
+pub(super) enum Weights<'a> {
     Cells(Box<Medium<'a>>),
     /// σ̃ on each batch.
     Facets(Vec<Factor>),
@@ -67,6 +67,29 @@ pub(super) struct Span<'a> {
     pub of_w: DMatrix<f64>,
     /// The weights of w's modes at the span's end, and of v's.
     pub ends: [Vec<f64>; 2],
+}
+
+/// What the pieces of one batch have of the squared norm over some spans.
+pub(super) struct Shares {
+    /// Of its integral over time.
+    pub integral: Scratch,
+    /// Of ‖√c e‖² and of ‖e‖², at the end of the last span.
+    pub ends: [Scratch; 2],
+}
+
+/// What some pieces give: the terms on each span, and the shares on each batch.
+pub(super) struct Measurement {
+    pub spans: Vec<(ErrorTerms, Excess)>,
+    pub batches: Vec<Shares>,
+}
+
+/// The same as [`Shares`] at the points of a batch, as the spans come.
+struct Densities {
+    /// The norm's weights.
+    weights: [f64; 2],
+    integral: Scratch,
+    /// e itself.
+    end: Scratch,
 }
 
 /// What one batch gives on one span: its terms, and piece by piece the squares that each weight has.
@@ -119,10 +142,16 @@ impl<'a> Pieces<'a> {
         &self,
         w: (&Expansion, &[Coefficients]),
         spans: &[Span],
-    ) -> Result<Vec<(ErrorTerms, Excess)>> {
-        let batches = parallel::try_map(0..self.quadrature.batches.len(), |index| {
-            self.on_batch(index, w, spans)
-        })?;
+        norm: Norm,
+    ) -> Result<Measurement> {
+        let batches =
+            parallel::try_map(self.quadrature.batches.iter().enumerate(), |(index, batch)| {
+                let [integral, end] = [(); 2].map(|()| Scratch::zeros(batch.weights.len()));
+                let mut densities = Densities { weights: norm.weights(), integral, end };
+                let sums = self.on_batch(index, w, spans, &mut densities)?;
+                Ok((sums, self.shares(index, densities)))
+            })?;
+        let (batches, shares): (Vec<_>, Vec<_>) = batches.into_iter().unzip();
         let of = |(n, span): (usize, &Span)| {
             let terms =
                 batches.iter().fold(ErrorTerms::default(), |sum, batch| sum.plus(&batch[n].0));
@@ -136,7 +165,28 @@ impl<'a> Pieces<'a> {
             });
             (terms, Excess { gradient, reaction, end })
         };
-        Ok(spans.iter().enumerate().map(of).collect())
+        Ok(Measurement { spans: spans.iter().enumerate().map(of).collect(), batches: shares })
+    }
+
+    /// The cell, in the space of the slabs that it takes, that holds one of its layer.
+    pub fn tile(&self, cell: usize) -> Tile<'_> {
+        match &self.v {
+            Evaluation::Whole(basis) => Tile::new(&basis.space, cell),
+            Evaluation::Cut(own) => Tile::new(&own.space, self.layer.hosts[cell][0] as usize),
+        }
+    }
+
+    fn shares(&self, index: usize, Densities { integral, mut end, .. }: Densities) -> Shares {
+        let batch = &self.quadrature.batches[index];
+        end.iter_mut().for_each(|value| *value *= *value);
+        let plain = batch.cell_integrals(&end);
+        if let Weights::Cells(medium) = &self.weights {
+            medium.capacity(index).scale(&mut end);
+        }
+        Shares {
+            integral: batch.cell_integrals(&integral),
+            ends: [batch.cell_integrals(&end), plain],
+        }
     }
 
     fn on_batch(
@@ -144,6 +194,7 @@ impl<'a> Pieces<'a> {
         index: usize,
         (expansion, cells): (&Expansion, &[Coefficients]),
         spans: &[Span],
+        densities: &mut Densities,
     ) -> Result<Vec<Sums>> {
         let (rule, hosts) =
             ((&*self.quadrature, &self.quadrature.batches[index]), &self.layer.hosts);
@@ -160,7 +211,7 @@ impl<'a> Pieces<'a> {
                 let local = basis.local(index);
                 let each = spans.iter().map(|span| {
                     let modes = local.gather_all(&span.v[self.number].modes);
-                    self.sums(index, span, &w, |out, part, weights| {
+                    self.sums(index, span, &w, densities, |out, part, weights| {
                         local.add_values(out, -1.0, part, &Scratch::sum(weights, &modes))
                     })
                 });
@@ -179,7 +230,7 @@ impl<'a> Pieces<'a> {
                 let v: Vec<&[f64]> = v.chunks(rule.1.weights.len()).collect();
                 let each = spans.iter().enumerate().map(|(n, span)| {
                     let first = |part: Part| part.index() * modes.len() + n * span.of_v.nrows();
-                    self.sums(index, span, &w, |out, part, weights| {
+                    self.sums(index, span, &w, densities, |out, part, weights| {
                         add_all(out, -1.0, weights, &v[first(part)..])
                     })
                 });
@@ -195,6 +246,7 @@ impl<'a> Pieces<'a> {
         index: usize,
         span: &Span,
         w: &[&[f64]],
+        densities: &mut Densities,
         subtract_v: impl Fn(&mut [f64], Part, &[f64]),
     ) -> Result<Sums> {
         let quadrature = &*self.quadrature;
@@ -222,6 +274,14 @@ impl<'a> Pieces<'a> {
                 let values = modes_of(Part::Scalar);
                 let each =
                     values.chunks(len).map(|mode| transfers[index].dot(&batch.weights, mode, mode));
+                for mode in values.chunks(len) {
+                    transfers[index].add_product(
+                        &mut densities.integral,
+                        densities.weights[0] * duration,
+                        mode,
+                        mode,
+                    );
+                }
                 terms.boundary_squared = duration * each.sum::<f64>().max(0.0);
                 return Ok((
                     terms,
@@ -235,40 +295,53 @@ impl<'a> Pieces<'a> {
             (0..w.len() - 1).map(|axis| modes_of(Part::Vector(axis))).collect();
         let [slopes, values] = [&slopes, &values]
             .map(|all| Vec::from_iter(all.iter().map(|modes| Vec::from_iter(modes.chunks(len)))));
-        (0..count)
-            .for_each(|mode| terms.add_slopes(medium, index, duration, |axis| slopes[axis][mode]));
+        (0..count).for_each(|mode| {
+            let (slope, weight) =
+                (|axis: usize| slopes[axis][mode], densities.weights[0] * duration);
+            terms.add_slopes(medium, index, duration, slope);
+            medium.diffusion(index).add_square(&mut densities.integral, weight, slope);
+        });
         for modes in &values {
-            add_values(&mut terms, medium, index, span.step, modes)?;
+            add_values((&mut terms, densities), medium, index, span.step, modes)?;
         }
         let mut end = Scratch::sum(&span.ends[0], &Vec::from_iter(w[0].chunks(len)));
         subtract_v(&mut end, Part::Scalar, &span.ends[1]);
         terms.end_with(medium, index, &end);
+        densities.end = end;
         // As a constant over the span, this has the square of the end.
         let end = Vec::from_iter(
-            self.has_excess[2].then(|| Scratch::sum(&[duration.sqrt().recip()], &[end])),
+            self.has_excess[2]
+                .then(|| Scratch::sum(&[duration.sqrt().recip()], &[&densities.end[..]])),
         );
         Ok((terms, [slopes, values, end.iter().map(|own| vec![&own[..]]).collect()].map(squares)))
     }
 }
 
 fn add_values(
-    terms: &mut ErrorTerms,
+    (terms, densities): (&mut ErrorTerms, &mut Densities),
     medium: &Medium,
     index: usize,
     step: usize,
     modes: &[&[f64]],
 ) -> Result<()> {
     let (quadrature, reaction) = (&medium.quadrature, medium.effective_reaction());
+    let mut add = |reaction: &Factor, weight: f64, values: &[f64]| {
+        terms.add_values(medium, index, reaction, weight, values);
+        reaction.add_product(
+            &mut densities.integral,
+            densities.weights[1] * weight,
+            values,
+            values,
+        );
+    };
     if medium.is_autonomous() {
         let reaction = reaction.at(index, 0.0)?;
-        modes.iter().for_each(|mode| {
-            terms.add_values(medium, index, &reaction, quadrature.duration(step), mode)
-        });
+        modes.iter().for_each(|mode| add(&reaction, quadrature.duration(step), mode));
         return Ok(());
     }
     for Instant { fraction, time, weight } in quadrature.instants(step) {
         let values = Scratch::sum(&legendre(fraction, modes.len()), modes);
-        terms.add_values(medium, index, &*reaction.at(index, time)?, weight, &values);
+        add(&*reaction.at(index, time)?, weight, &values);
     }
     Ok(())
 }

@@ -22,6 +22,7 @@ pub(crate) struct Smoothness {
     pub(super) w: Arc<Trajectory>,
     pub(super) placement: Arc<Placement>,
     pub(super) expansion: Expansion,
+    pub(super) tree: BoxTree,
     cells: Vec<Cell>,
 }
 
@@ -52,10 +53,12 @@ impl Smoothness {
             let mut weights =
                 vec![gradient * model.fields.max_diffusion(zone, &region); mesh.dimension() + 1];
             weights[0] = reaction * model.fields.max_reaction(&region).max(0.0);
-            weights.push(model.fields.capacities(zone, &region)[1]);
+            weights.push(
+                model.fields.capacities(zone, &region)[1].max(model.constants.value_weight()),
+            );
             Cell { sizes: sizes(&expansion, w, cell), weights }
         });
-        Self { w: w.clone(), placement: placement.clone(), expansion, cells }
+        Self { w: w.clone(), placement: placement.clone(), expansion, tree: mesh.tree(), cells }
     }
 
     pub(super) fn weights(&self, cell: usize) -> &[f64] {
@@ -71,14 +74,12 @@ impl Smoothness {
 
     /// w at some points of Ω and a time.
     pub fn at(&self, points: &[Point], time: f64) -> Vec<f64> {
-        let (w, mesh, step) = (&self.w, &self.w.space.mesh, self.w.step_before(time));
-        let level = w.slabs[step].at((time - w.times[step]) / (w.times[step + 1] - w.times[step]));
-        let tree = BoxTree::new((0..mesh.cell_count()).map(|cell| mesh.cell_bounds(cell)));
+        let (mesh, level) = (&self.w.space.mesh, self.w.at(time));
         let mut members = vec![Vec::new(); mesh.cell_count()];
         points
             .iter()
             .enumerate()
-            .for_each(|(number, &point)| members[mesh.locate(&tree, point)].push(number));
+            .for_each(|(number, &point)| members[mesh.locate(&self.tree, point)].push(number));
         let mut values = vec![0.0; points.len()];
         for (cell, members) in members.iter().enumerate().filter(|own| !own.1.is_empty()) {
             let own = Vec::from_iter(members.iter().map(|&number| points[number]));
@@ -89,13 +90,13 @@ impl Smoothness {
         values
     }
 
-    /// For each degree from 0 on, the squared norm for each unit of volume of the distance E of
-    /// δw from that degree, on pieces of a cell. δ is their density. The last entry is 0.
-    pub(super) fn distances_squared(&self, cell: usize, reach: &Reach) -> Vec<f64> {
+    /// For each degree from 0 on, the square for each unit of volume of the distance E of δw from that
+    /// degree, on pieces of a cell: in the norm, and in L² at any time. δ is their density. The last entry is 0.
+    pub(super) fn distances_squared(&self, cell: usize, reach: &Reach) -> Vec<[f64; 2]> {
         let (sizes, order, dimension) =
             (&self.cells[cell].sizes, self.expansion.order, reach.edges.len());
         let of_density = if reach.warp == Warp::NONE { 0 } else { 2 };
-        let mut squares = vec![0.0; dimension * (order - 1) + of_density + 1];
+        let mut squares = vec![[0.0; 2]; dimension * (order - 1) + of_density + 1];
         for (part, sizes) in sizes.iter().enumerate() {
             let weight = reach
                 .strays
@@ -123,8 +124,10 @@ impl Smoothness {
                     *distance += least;
                 }
             }
-            let missed = squares.iter_mut().zip(distances);
-            missed.for_each(|(square, distance)| *square += times(weight, distance * distance));
+            // The last part is the value at any time.
+            for (square, distance) in squares.iter_mut().zip(distances) {
+                *square = [square[0] + times(weight, distance * distance), distance * distance];
+            }
         }
         squares
     }

@@ -60,7 +60,7 @@ fn bounds(a: f64, mesh: Mesh, absolute: f64) -> Vec<[f64; 2]> {
         Epoch::on(Mosaic::single(&space), 0..3),
     );
     measure.enter(&epoch).unwrap();
-    (0..3).for_each(|step| measure.add(&epoch.between(step, [&level; 2])).unwrap());
+    (0..3).for_each(|step| drop(measure.add(&epoch.between(step, [&level; 2]), false).unwrap()));
     measure.finish().history
 }
 

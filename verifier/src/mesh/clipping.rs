@@ -46,6 +46,14 @@ impl Polytope {
         self.jacobian().determinant().abs() * self.reference.volume()
     }
 
+    /// Its least height, to within a small factor.
+    pub fn thickness(&self) -> f64 {
+        let own = (self.reference.dimension, self.reference.dimension);
+        self.jacobian()
+            .try_inverse()
+            .map_or(0.0, |inverse| inverse.view((0, 0), own).amax().recip())
+    }
+
     pub fn holds(&self, other: &Self) -> bool {
         let mut sides = self.half_spaces().into_iter();
         sides.all(|side| side.depths(&other.corners).iter().all(|&depth| depth >= 0.0))

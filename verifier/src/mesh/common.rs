@@ -15,7 +15,7 @@ const TASK: usize = 256;
 /// Reference coordinates that differ by less than the first are equal whatever the file's digits, and by
 /// more than the second never.
 const ALIGNED: [f64; 2] = [1e-9, 1e-4];
-/// A piece with a smaller share of both its cells is left to the misfit. Nodal values on it would lose its slopes.
+/// A piece that is thinner than this share of both its cells is left to the misfit. Nodal values on it would lose its slopes.
 const SLIVER: f64 = 1e-9;
 
 /// A cell of one of the meshes.
@@ -74,10 +74,10 @@ fn pieces_in(first: Cell, second: Cell, slack: f64) -> Vec<(Polytope, Form)> {
     if first.0.is_affine() && second.0.is_affine() {
         let pieces =
             common_part(first, second).unwrap_or_else(|| vec![Polytope::of(first.0, first.1)]);
-        let least = SLIVER * first.0.cell_volume(first.1).min(second.0.cell_volume(second.1));
+        let [ours, theirs] = [first, second].map(|(mesh, cell)| mesh.geometry(cell).thickness);
         return pieces
             .into_iter()
-            .filter(|piece| piece.volume() > least)
+            .filter(|piece| piece.thickness() > SLIVER * ours.min(theirs))
             .map(|piece| (piece, Form::Affine))
             .collect();
     }

@@ -39,7 +39,11 @@ enum Cover {
 impl Overlay {
     /// Of two affine meshes.
     pub fn new(first: &Arc<Mesh>, second: &Mesh) -> Self {
-        let tree = BoxTree::new((0..second.cell_count()).map(|cell| second.cell_bounds(cell)));
+        if std::ptr::eq(&**first, second) {
+            let hosts = (0..first.cell_count() as u32).map(|cell| [cell; 2]).collect();
+            return Self { layers: vec![Layer::new(first.clone(), hosts)], misfit: 0.0 };
+        }
+        let tree = second.tree();
         let cells: Vec<usize> = (0..first.cell_count()).collect();
         let covers = parallel::map(cells.chunks(TASK), |cells| {
             Vec::from_iter(cells.iter().map(|&cell| cover(first, cell, second, &tree)))

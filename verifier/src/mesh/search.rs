@@ -47,6 +47,11 @@ impl BoxTree {
 }
 
 impl Mesh {
+    /// That of its cells' bounds.
+    pub(crate) fn tree(&self) -> BoxTree {
+        BoxTree::new((0..self.cell_count()).map(|cell| self.cell_bounds(cell)))
+    }
+
     /// The cell in which a point of the mesh lies deepest, from the tree of the cells' bounds.
     pub(crate) fn locate(&self, tree: &BoxTree, point: Point) -> usize {
         let mut deepest = (f64::MIN, 0);

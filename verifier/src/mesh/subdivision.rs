@@ -6,14 +6,31 @@
 use heatproof_problems::Point;
 use rustc_hash::FxHashMap;
 
-use super::Mesh;
 use super::structured::simplices_of_cube;
+use super::{Mesh, Shape, divide};
+use crate::Result;
 
 /// A point of the lattice, as the whole weights of some vertices.
 type Weights = Vec<(u32, usize)>;
 
 impl Mesh {
-    /// A mesh of simplices with each edge cut into so many equal parts.
+    /// Simplices, or boxes between grid lines, with each edge cut into so many equal parts.
+    pub(crate) fn divided(&self, parts: usize) -> Result<Self> {
+        if self.shape() == Shape::Simplex {
+            return Ok(self.subdivided(parts));
+        }
+        let line = |axis: usize| {
+            let mut cuts = Vec::from_iter(self.vertices.iter().map(|vertex| vertex[axis]));
+            cuts.sort_by(f64::total_cmp);
+            cuts.dedup();
+            let inner =
+                cuts.windows(2).flat_map(|ends| divide([ends[0], ends[1]], parts).split_off(1));
+            [cuts[0]].into_iter().chain(inner).collect()
+        };
+        Self::tensor(&Vec::from_iter((0..self.dimension()).map(line)), Shape::Box)
+    }
+
+    /// The same for a mesh of simplices.
     pub(crate) fn subdivided(&self, parts: usize) -> Self {
         let (pattern, mut vertices, mut cells) =
             (pattern(self.dimension(), parts), self.vertices.clone(), Vec::new());

@@ -42,7 +42,7 @@ impl<'a> Fields<'a> {
     pub fn get(&self, field: Field) -> Piecewise<'a> {
         let zones = (0..self.zones).map(|zone| self.problem.field_in(zone, field)).collect();
         let own = Piecewise::new(self.problem.key(field), zones, self.problem.field(field));
-        if matches!(field, Field::Supply(_) | Field::EffectiveTransfer(_)) {
+        if matches!(field, Field::Supply(_) | Field::Transfer(_) | Field::EffectiveTransfer(_)) {
             own.oriented()
         } else {
             own

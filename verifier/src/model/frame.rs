@@ -5,7 +5,7 @@ use std::sync::Arc;
 use heatproof_problems::{Geometry, Point};
 use rustc_hash::FxHashMap;
 
-use crate::mesh::{BoxTree, Mesh, Patch, Shape, Surface, diameter, place};
+use crate::mesh::{Mesh, Patch, Shape, Surface, diameter, place};
 use crate::quadrature::{MIXED, Zone};
 use crate::{Error, Result, parallel};
 
@@ -72,8 +72,7 @@ impl Frame {
         if self.zone_count == 1 {
             return Vec::new();
         }
-        let tree =
-            BoxTree::new((0..self.mesh.cell_count()).map(|cell| self.mesh.cell_bounds(cell)));
+        let tree = self.mesh.tree();
         let zone = |&cell: &Patch| {
             let host = self.mesh.locate(&tree, other.centre(cell));
             if self.interfaces.cuts(other, cell.cell) { MIXED } else { self.zones[host] }

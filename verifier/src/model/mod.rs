@@ -13,6 +13,7 @@ mod data;
 mod fields;
 mod frame;
 mod hypotheses;
+mod output;
 mod placement;
 
 use heatproof_problems::{Field, Problem};
@@ -27,6 +28,7 @@ pub(crate) use data::{
 };
 pub(crate) use fields::Fields;
 pub(crate) use frame::Frame;
+pub(crate) use output::Output;
 pub(crate) use placement::Placement;
 
 /// The shift of λ in the majorant's weights, as a share of the least rate of diffusion: in 1D, where points are cheap, and above.
@@ -47,6 +49,24 @@ impl<'a> Model<'a> {
         let constants = Constants::new(&fields, &cylinder, given_friedrichs)?;
         let variable_coefficients = data::vary(&fields.coefficients());
         Ok(Self { fields, cylinder, constants, given_friedrichs, variable_coefficients })
+    }
+
+    /// That of an output's adjoint problem, which has the same norm and so the same constants.
+    fn adjoint<'b>(&self, output: &'b heatproof_problems::Output) -> Result<Model<'b>> {
+        let (fields, mut cylinder) =
+            (Fields::new(output.adjoint()), Cylinder::of(output.adjoint())?);
+        for (planes, more) in cylinder.planes.iter_mut().zip(output.planes()) {
+            planes.extend(more);
+            planes.sort_by(f64::total_cmp);
+            planes.dedup();
+        }
+        Ok(Model {
+            constants: self.constants.clone().sized(&fields, &cylinder),
+            given_friedrichs: self.given_friedrichs,
+            variable_coefficients: data::vary(&fields.coefficients()),
+            fields,
+            cylinder,
+        })
     }
 
     pub fn field(&self, field: Field) -> Piecewise<'a> {

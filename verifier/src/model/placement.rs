@@ -3,6 +3,7 @@
 use heatproof_problems::Condition;
 
 use super::{Cylinder, Frame};
+use crate::element::Mosaic;
 use crate::mesh::{Layer, Mesh, Patch, Tiling, place, slack};
 use crate::quadrature::{MIXED, Zone};
 use crate::{Error, Result, parallel};
@@ -123,6 +124,12 @@ impl Placement {
 }
 
 impl Cylinder {
+    /// Whether cells that lie in Ω, and do not overlap, leave out no more of it than rounding does.
+    pub fn is_filled_by(&self, mosaic: &Mosaic) -> bool {
+        let missing = 1.0 - mosaic.volume() / self.volume();
+        missing <= MOST_SURPLUS + (2 * self.dimension()) as f64 * mosaic.misfit
+    }
+
     /// How some meshes that need not conform fit together, if they cover Ω just once. Their points
     /// are known to within `slack`.
     pub fn tiling(&self, meshes: &[&Mesh], slack: f64) -> Result<Tiling> {

@@ -40,6 +40,15 @@ impl RuleSize {
             varies: data.model().variable_coefficients(),
         }
     }
+
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            added_pieces: self.added_pieces.max(other.added_pieces),
+            added_spans: self.added_spans.max(other.added_spans),
+            points: [0, 1].map(|n| self.points[n].max(other.points[n])),
+            varies: [0, 1].map(|n| self.varies[n] || other.varies[n]),
+        }
+    }
 }
 
 pub(super) struct Load {

@@ -67,6 +67,12 @@ impl Line {
         self.cuts.len() - 1
     }
 
+    /// The line from 0 as it is seen from its end. Doing so twice rounds the cuts to where that is exact.
+    pub(super) fn mirrored(&self) -> Self {
+        let end = self.cuts[self.len()];
+        Self { cuts: self.cuts.iter().rev().map(|cut| end - cut).collect(), ..self.clone() }
+    }
+
     pub fn anchor_count(&self) -> usize {
         self.anchors.len()
     }

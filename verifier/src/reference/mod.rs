@@ -7,16 +7,18 @@ mod cost;
 mod enrichment;
 mod layout;
 mod line;
+mod output;
 mod plan;
 mod round;
 
 use crate::element::Space;
 use crate::forms::Norm;
-use crate::model::Model;
+use crate::model::{Cylinder, Model};
 use crate::quadrature::Effort;
 use crate::{Error, Result};
 use cost::Load;
 pub(crate) use layout::Layout;
+pub(crate) use output::{Enclosed, enclose};
 use plan::Plan;
 use round::Diagnosis;
 pub(crate) use round::Proof;
@@ -34,10 +36,15 @@ const OVERDRAFT: f64 = 3.0;
 /// Is told how many of a round's steps are done.
 pub(crate) type Report<'a> = &'a mut (dyn FnMut(usize, usize) + Send);
 
+/// What a round proves.
+pub(crate) trait Ranked {
+    /// Whether it lacks a guarantee, and its bound. That orders them from good to bad.
+    fn rank(&self) -> (bool, f64);
+}
+
 /// The rounds so far.
-pub(crate) struct Rounds {
-    norm: Norm,
-    pub best: Proof,
+pub(crate) struct Rounds<P = Proof> {
+    pub best: P,
     pub count: usize,
     /// The plan of the last round, and what it showed.
     plan: Plan,
@@ -57,31 +64,23 @@ pub(crate) struct Budget {
 }
 
 impl Rounds {
-    /// The first round, up to the time `end`.
-    pub fn new(
+    /// Those that are `kept`, if they are on Ω, or on this `part` of the box, and last until `end`.
+    /// Else a first round takes their place.
+    pub fn resumed<'k>(
+        kept: &'k mut Option<Self>,
         model: &Model,
         norm: Norm,
-        layout: Layout,
-        end: f64,
+        (part, end): (Option<&Space>, f64),
         report: Report,
-    ) -> Result<Self> {
-        let plan = Plan::first(layout, end, model.cylinder.is_steady);
-        let (best, found) = round::run(model, norm, &plan, report)?;
-        Ok(Self {
-            norm,
-            least: best.bound(),
-            best,
-            count: 1,
-            plan,
-            found,
-            stalls: 0,
-            has_leapt: false,
-        })
-    }
-
-    /// Whether it is a reference on Ω, or on this `part` of the box, up to the time `end`.
-    pub fn serves(&self, part: Option<&Space>, end: f64) -> bool {
-        end <= self.best.w.end() && self.plan.layout.is_of(part)
+    ) -> Result<&'k mut Self> {
+        if let Some(old) =
+            kept.take().filter(|old| end <= old.best.w.end() && old.plan.layout.is_of(part))
+        {
+            return Ok(kept.insert(old));
+        }
+        let plan = Plan::first(Layout::first(&model.cylinder, part), end, model.cylinder.is_steady);
+        let (best, found, ()) = round::run(model, norm, &plan, report, |_, _| Ok(()))?;
+        Ok(kept.insert(Self::after(plan, best, found)))
     }
 
     /// Takes one round towards M(w) ≤ `target`. Returns its work, or `None` if none is worth trying.
@@ -92,22 +91,41 @@ impl Rounds {
         budget: Budget,
         report: Report,
     ) -> Result<Option<f64>> {
+        let norm = self.best.norm;
+        self.advance(&model.cylinder, target, budget, |plan| {
+            round::run(model, norm, plan, report, |_, _| Ok(()))
+                .map(|(proof, found, ())| (proof, found))
+        })
+    }
+}
+
+impl<P: Ranked> Rounds<P> {
+    fn after(plan: Plan, best: P, found: Diagnosis) -> Self {
+        Self { least: best.rank().1, best, count: 1, plan, found, stalls: 0, has_leapt: false }
+    }
+
+    /// The same for any kind of `round`, whose diagnosis has the units of `target`.
+    fn advance(
+        &mut self,
+        cylinder: &Cylinder,
+        target: f64,
+        budget: Budget,
+        round: impl FnOnce(&Plan) -> Result<(P, Diagnosis)>,
+    ) -> Result<Option<f64>> {
         if self.stalls == MOST_STALLS {
             return Ok(None);
         }
         let work = budget.work * if self.has_leapt { OVERDRAFT } else { 1.0 };
         let fits = |plan: &Plan| Load::of(plan, &self.found.rule).fits(work);
-        let afresh = (self.stalls > 0)
-            .then(|| self.plan.on_triangles(&model.cylinder))
-            .flatten()
-            .filter(fits);
+        let afresh =
+            (self.stalls > 0).then(|| self.plan.on_triangles(cylinder)).flatten().filter(fits);
         self.least = if afresh.is_some() { f64::INFINITY } else { self.least };
         let Some(plan) =
             afresh.or_else(|| self.plan.enrichments(&self.found, target, budget.effort).find(fits))
         else {
             return Ok(None);
         };
-        let (proof, found) = match round::run(model, self.norm, &plan, report) {
+        let (proof, found) = match round(&plan) {
             // The rounds so far stand.
             Err(Error::TooLarge { .. } | Error::Memory { .. } | Error::Precision(_)) => {
                 self.stalls = MOST_STALLS;
@@ -115,11 +133,12 @@ impl Rounds {
             }
             outcome => outcome?,
         };
-        let has_gained = proof.bound() < PROGRESS * self.least
-            || plan.allowance.effort != self.plan.allowance.effort;
+        let bound = proof.rank().1;
+        let has_gained =
+            bound < PROGRESS * self.least || plan.allowance.effort != self.plan.allowance.effort;
         self.stalls = if has_gained { 0 } else { self.stalls + 1 };
-        self.has_leapt = LEAP * proof.bound() < self.best.bound();
-        self.least = self.least.min(proof.bound());
+        self.has_leapt = LEAP * bound < self.best.rank().1;
+        self.least = self.least.min(bound);
         if proof.rank() < self.best.rank() {
             self.best = proof;
         }

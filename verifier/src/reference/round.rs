@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
-use super::Report;
 use super::cost::RuleSize;
 use super::plan::Plan;
+use super::{Ranked, Report};
 use crate::algebra::arrays::{add, largest};
 use crate::approximation::{Integrator, Trajectory};
 use crate::element::{Slab, Space};
 use crate::estimate::{Detail, Flux, Guide, Mu, Progress, Rounding, Tuning, UpperBound};
 use crate::forms::{ErrorTerms, Norm, norm};
-use crate::model::{Accuracy, Data, Demand, Model, Placement};
+use crate::measure::Smoothness;
+use crate::model::{Accuracy, Constants, Data, Demand, Model, Placement};
 use crate::quadrature::{Audit, Seam};
 use crate::{Error, Result};
 
@@ -24,11 +25,16 @@ const FIRST_BETA: f64 = 1e-3;
 /// A w, and what is proven of it.
 pub(crate) struct Proof {
     pub w: Arc<Trajectory>,
+    pub norm: Norm,
     pub placement: Arc<Placement>,
     /// M(w) up to the end of each step, and up to any time within it.
     bounds: Vec<[f64; 2]>,
+    /// A bound of ‖u − w‖, if the problem is steady.
+    steady_l2: Option<f64>,
     /// What the remainders of the rules add to the last.
     pub remainder: f64,
+    /// About \[w\], without its term on the boundary.
+    pub size: f64,
     /// A norm below this is rounding in w.
     pub noise: f64,
     pub rounding: Rounding,
@@ -47,8 +53,24 @@ impl Proof {
         self.bounds[step][usize::from(time < self.w.times[step + 1])]
     }
 
-    /// Orders proofs from good to bad.
-    pub(super) fn rank(&self) -> (bool, f64) {
+    /// w, ready to be measured against.
+    pub fn smoothness(&self, model: &Model) -> Arc<Smoothness> {
+        Arc::new(Smoothness::new(model, self.norm, &self.w, &self.placement))
+    }
+
+    /// The largest bound up to any time.
+    pub(super) fn peak(&self) -> f64 {
+        largest(self.bounds.as_flattened())
+    }
+
+    /// A bound of ‖u − w‖ at a time.
+    pub fn l2_bound_at(&self, time: f64, constants: &Constants) -> f64 {
+        self.steady_l2.unwrap_or_else(|| self.bound_until(time) / constants.value_weight().sqrt())
+    }
+}
+
+impl Ranked for Proof {
+    fn rank(&self) -> (bool, f64) {
         (!self.audit.caveats.is_empty(), self.bound())
     }
 }
@@ -71,12 +93,14 @@ pub(super) struct Diagnosis {
     pub rule: RuleSize,
 }
 
-pub(super) fn run(
+/// `then` may use the data on w's rules, before that is dropped.
+pub(super) fn run<T>(
     model: &Model,
     norm: Norm,
     plan: &Plan,
     report: Report,
-) -> Result<(Proof, Diagnosis)> {
+    then: impl FnOnce(&Data, &Proof) -> Result<T>,
+) -> Result<(Proof, Diagnosis, T)> {
     let mesh = plan.layout.mesh()?;
     let placement = Arc::new(Placement::new(&mesh, &model.cylinder)?);
     if placement.split.is_some() {
@@ -106,7 +130,10 @@ pub(super) fn run(
     while let Some(slab) = coming {
         let estimate = || -> Result<_> {
             let progress = upper.add(&slab, Detail::Cellwise(plan.time_degree.max(2) - 1))?;
-            Ok((progress, norm::of_slab(&upper.bases.cells, &data.medium, None, &slab, false)?.0))
+            Ok((
+                progress,
+                norm::of_slab(&upper.bases.cells, &data.medium, None, &slab, false)?.error,
+            ))
         };
         let (estimate, next) =
             rayon::join(estimate, || (slab.step + 1 < steps).then(|| solver.next(slab.step + 1)));
@@ -115,7 +142,10 @@ pub(super) fn run(
         tally.add(data.times()[slab.step + 1], slab, progress, &terms);
         coming = next.transpose()?;
     }
-    tally.finish(&data, (space, placement.clone()), norm, upper.audit())
+    let (proof, found) = tally.finish(&data, (space, placement.clone()), norm, upper.audit())?;
+    drop((solver, upper));
+    let more = then(&data, &proof)?;
+    Ok((proof, found, more))
 }
 
 fn demand<'a>(model: &'a Model<'a>, plan: &Plan) -> Demand<'a> {
@@ -142,6 +172,8 @@ struct Tally {
     /// The last bound as the rules compute it, and what their remainders add.
     computed: f64,
     remainder: f64,
+    /// The last bound of ‖u − w‖ over space and time, and what of M(w) that leaves out.
+    values: [f64; 2],
     guides: Vec<Guide>,
     fast_squared: Vec<f64>,
     drifts: Vec<f64>,
@@ -161,6 +193,7 @@ impl Tally {
             height,
             computed,
             remainder,
+            values: [0.0; 2],
             guides,
             fast_squared,
             drifts,
@@ -170,7 +203,9 @@ impl Tally {
     fn add(&mut self, time: f64, slab: Slab, progress: Progress, terms: &ErrorTerms) {
         self.height = slab.modes.iter().fold(self.height, |height, mode| largest(mode).max(height));
         (self.computed, self.remainder) = (progress.bound, progress.remainder);
-        let bound = progress.bound + progress.remainder + self.rounding.of(time, self.height);
+        let rounding = self.rounding.of(time, self.height);
+        let bound = progress.bound + progress.remainder + rounding;
+        self.values = [progress.values, progress.deficit + rounding];
         self.bounds.push([bound, bound + progress.within]);
         self.terms = self.terms.followed_by(terms);
         self.guides.iter_mut().zip(&progress.guides).for_each(|(sum, guide)| sum.add(guide));
@@ -211,7 +246,23 @@ impl Tally {
             rule: RuleSize::of(data),
         };
         let noise = rounding.noise(w.end(), self.height);
-        Ok((Proof { w, placement, bounds, remainder, noise, rounding, audit }, found))
+        let ([values, rest], constants) = (self.values, data.constants());
+        let steady_l2 = constants.is_steady().then(|| values + rest / constants.damping.sqrt());
+        Ok((
+            Proof {
+                w,
+                norm,
+                placement,
+                bounds,
+                steady_l2,
+                size: found.norm,
+                remainder,
+                noise,
+                rounding,
+                audit,
+            },
+            found,
+        ))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Figures of the cell-wise error and indicator on one slab.
 
+use super::fields::stairs;
 use super::number::{brief, coordinate};
 use super::page::{Figure, Page};
 use super::plot::{Chart, Map, Palette, Pen, Scale, Style};
@@ -62,21 +63,13 @@ impl<'a> Cells<'a> {
             let chart =
                 Chart::new(("x", Scale::Linear), ("squared, on each cell", Scale::FromZero));
             let chart = self.sides.iter().fold(chart, |chart, side| {
-                let mut cells: Vec<_> = mesh
-                    .whole_cells()
-                    .into_iter()
-                    .map(|cell| mesh.bounds(cell)[0])
-                    .zip(side.squares)
-                    .collect();
-                cells.sort_by(|a, b| a.0[0].total_cmp(&b.0[0]));
-                let steps = cells.into_iter().flat_map(|(ends, &value)| ends.map(|x| [x, value]));
-                chart.with(side.name, Style::Curve, side.pen, steps)
+                chart.with(side.name, Style::Curve, side.pen, stairs(mesh, side.squares))
             });
             let names: Vec<_> = self.sides.iter().map(|side| side.name).collect();
             let title = format!("Local {}", names.join(" and "));
             return Vec::from_iter(Figure::new(&title, "One step for each cell.", chart.svg()));
         }
-        let palette = Palette::Ramp { name: "norm on a cell", top: self.top().sqrt() };
+        let palette = Palette::Ramp { name: "norm on a cell", ends: [0.0, self.top().sqrt()] };
         let figure = |side: &Side| {
             let roots: Vec<f64> = side.squares.iter().map(|square| square.sqrt()).collect();
             let caption = format!("The root of each cell's value.{}", self.slice);

@@ -10,8 +10,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod answers;
 mod cells;
 mod convergence;
+mod fields;
 mod history;
 mod number;
 mod page;
@@ -21,6 +23,7 @@ mod reaction;
 mod tables;
 mod verification;
 
+pub use answers::{answers, relative_error};
 pub use convergence::convergence;
 pub use history::overview;
 pub use number::Rounding;

@@ -113,7 +113,7 @@ fn draw(
     name: impl Fn(f64) -> String,
 ) -> Option<Vec<Figure>> {
     let figure = |(&time, values): (&f64, &Vec<f64>)| {
-        let svg = map.svg(values, Palette::Ramp { name: "λ", top: peak(levels) });
+        let svg = map.svg(values, Palette::Ramp { name: "λ", ends: [0.0, peak(levels)] });
         Figure::new(TITLE, &format!("{}, {place}.", name(time)), Some(svg))
     };
     times.iter().zip(levels).map(figure).collect()

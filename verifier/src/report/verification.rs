@@ -7,7 +7,7 @@ use super::history::History;
 use super::number::{Rounding, brief};
 use super::page::{Figure, Page, Tone};
 use super::plot::{Chart, Pen, Scale, Style};
-use super::{problem, reaction};
+use super::{answers, fields, problem, reaction, relative_error};
 use crate::approximation::Scheme;
 use crate::estimate::{MinorantNorm, Mu};
 use crate::mesh::Shape;
@@ -20,6 +20,9 @@ pub fn verification(case: &Case, result: &Verification, bulk: f64) -> String {
     let mut page = Page::new(case.name());
     case.description().inspect(|text| page.paragraph(text));
     answer(&mut page, result);
+    let answers = answers(result);
+    page.facts(answers.iter().map(|(name, line)| (name.as_str(), Some(line.clone()))));
+    page.figures(fields::solution(result).into_iter().chain(fields::location(result)));
     let features = case.problem().features();
     bounds(&mut page, result, &features);
     if !result.setting.steady {
@@ -28,7 +31,7 @@ pub fn verification(case: &Case, result: &Verification, bulk: f64) -> String {
 
     let indicators = result.indicators.as_ref().filter(|_| !result.zero_to_rounding);
     if let Some(cells) = indicators.and_then(Cells::new) {
-        page.heading("Where the error is");
+        page.heading("Cell by cell");
         cells.introduce(&mut page, result.setting.steady);
         // The odd figure out goes where it leaves no gap between the pairs.
         let (mut distribution, mut histograms) = (cells.distribution(), cells.histograms());
@@ -81,6 +84,10 @@ fn answer(page: &mut Page, result: &Verification) {
         Some(_) => (Tone::Bad, "Not guaranteed, because:"),
     };
     let mut lines = Vec::from_iter(interval);
+    lines.extend(
+        relative_error(result)
+            .map(|own| format!("Relative to the solution's norm, that is {own}.")),
+    );
     lines.push(known);
     lines.extend(result.indices.spread.map(|spread| {
         format!("The upper bound is {} times the lower one.", Rounding::Up.print(spread))
@@ -103,12 +110,7 @@ fn bounds(page: &mut Page, result: &Verification, features: &[Feature]) {
         ("True error", Rounding::Nearest, result.error, None),
         ("Greatest lower bound", Rounding::Down, result.lower, indices.lower),
         (minorant, Rounding::Down, result.minorant, indices.minorant),
-        (
-            if setting.steady { "L² error" } else { "L² error at the final time" },
-            Rounding::Nearest,
-            result.l2_error,
-            None,
-        ),
+        ("The solution's norm", Rounding::Nearest, result.norm, None),
     ];
     let has_indices = rows.iter().any(|row| row.3.is_some());
     let columns = &["", "Norm", "Index"][..2 + usize::from(has_indices)];
@@ -172,7 +174,13 @@ fn setting(page: &mut Page, case: &Case, cylinder: Option<&Cylinder>, result: &V
             )),
         ),
         ("Time steps", (!setting.steady).then(|| setting.steps.to_string())),
-        ("Scheme", Some(scheme(setting).into())),
+        (
+            "Scheme",
+            Some(
+                if result.picture.is_some() { "the reference itself" } else { scheme(setting) }
+                    .into(),
+            ),
+        ),
         ("Majorant", result.majorant.map(|_| format!("{} flux, μ = {mu}", setting.flux))),
         ("Bracket", bracket),
         ("Friedrichs constant", Some(friedrichs)),
@@ -217,10 +225,12 @@ pub(super) fn scheme(setting: &Setting) -> &'static str {
 }
 
 fn timings(timings: &Timings) -> Option<Figure> {
-    let Timings { setup, solve, error, majorant, minorant, bracket, total } = *timings;
-    let names = ["bracket", "minorant", "majorant", "true error", "solve", "setup"];
-    let stages =
-        names.map(String::from).into_iter().zip([bracket, minorant, majorant, error, solve, setup]);
+    let Timings { setup, solve, error, majorant, minorant, bracket, outputs, total } = *timings;
+    let names = ["outputs", "bracket", "minorant", "majorant", "true error", "solve", "setup"];
+    let stages = names
+        .map(String::from)
+        .into_iter()
+        .zip([outputs, bracket, minorant, majorant, error, solve, setup]);
     let (names, seconds): (Vec<_>, Vec<_>) = stages.filter(|stage| stage.1 >= 1e-3 * total).unzip();
     let bars = seconds.into_iter().zip((0..).map(f64::from)).map(<[f64; 2]>::from);
     let chart = Chart::new(("seconds", Scale::FromZero), ("", Scale::Names(names)));

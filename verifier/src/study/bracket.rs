@@ -10,13 +10,14 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::Options;
+use super::relative::Size;
+use super::{ErrorNorm, Options};
 use crate::element::{Mosaic, Space};
 use crate::estimate::Rounding;
 use crate::measure::{Measure, Measured, Precision, Smoothness};
 use crate::model::Model;
 use crate::quadrature::Audit;
-use crate::reference::{Budget, Layout, Report, Rounds};
+use crate::reference::{Budget, Report, Rounds};
 use crate::{Error, Result};
 
 /// M(w) may take this share of what the tolerance allows on each side, and the measure's rules
@@ -37,6 +38,9 @@ const NOISE: f64 = 1e3;
 /// The rules on warped cells may miss so many times the noise in any case.
 const OF_NOISE: f64 = 100.0;
 
+/// With a smaller upper/lower, the distance from w stands for the error.
+const TELLING: f64 = 3.0;
+
 /// A two-sided bound of the error, and the w that gave it.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -47,6 +51,8 @@ pub struct Bracket {
     pub upper: f64,
     /// The upper/lower − 1 that was asked for.
     pub tolerance: f64,
+    /// The norm in which it was.
+    pub tolerance_norm: ErrorNorm,
     /// Whether it was reached. The bounds hold either way.
     pub tolerance_met: bool,
     /// The degree of w in space.
@@ -73,63 +79,61 @@ pub(super) struct Enclosure {
     pub is_noise: bool,
     /// The end of the step of w in which v ends.
     pub reference_end: f64,
-    /// w, and about ‖w − v‖ at the end.
+    /// The bounds of ‖e‖ at the end.
+    pub l2: [f64; 2],
+    /// w, how v lies against it, and what it tells of \[u\].
     pub w: Arc<Smoothness>,
-    pub l2_distance: f64,
-    /// The least and the most that \[w − v\] may be.
-    distance: [f64; 2],
+    pub measured: Measured,
+    pub size: Option<Size>,
+    /// In the tolerance's norm: the bounds, and the least and the most that the distance from w may be.
+    pub asked: [[f64; 2]; 2],
+}
+
+/// A v, as far as the bracket must know it beforehand.
+#[derive(Clone, Copy)]
+pub(super) struct Candidate<'a> {
+    /// Its finest, and the ends of its steps.
+    pub mosaic: &'a Arc<Mosaic>,
+    pub times: &'a [f64],
+    /// Its space, if that covers only a part of the box.
+    pub part: Option<&'a Space>,
+    /// The norm that the tolerance is for.
+    pub norm: ErrorNorm,
+    /// Whether its first measure is shown cell by cell, and so needs a good w.
+    pub is_shown: bool,
 }
 
 /// The bracket of one v, while w is being refined for it.
 pub(super) struct Bracketing<'a> {
     model: &'a Model<'a>,
     options: &'a Options,
-    /// v's finest.
-    mosaic: &'a Mosaic,
-    times: &'a [f64],
+    v: Candidate<'a>,
     reference: &'a mut Rounds,
     smoothness: Arc<Smoothness>,
     budget: Budget,
-    /// The lower bound of \[u − v\] and the upper one of \[w − v\], if v has been measured.
+    /// The lower bound of the error and the upper one of the distance from w, if v has been measured.
+    /// In L² they are scaled by √k, like all that is held against M(w).
     known: Option<[f64; 2]>,
     /// What w's continuations over warped cells add to each side, as a multiple of M(w).
     gap: f64,
 }
 
 impl<'a> Bracketing<'a> {
-    /// For a v on Ω or on a `part` of the box, with steps that end at `times`. It goes on from the reference that is
-    /// `kept` if that serves, and else leaves a new one there.
+    /// It goes on from the reference that is `kept` if that serves, and else leaves a new one there.
     pub fn new(
-        (model, part): (&'a Model<'a>, Option<&Space>),
+        model: &'a Model<'a>,
         options: &'a Options,
-        (mosaic, times): (&'a Mosaic, &'a [f64]),
+        v: Candidate<'a>,
         kept: &'a mut Option<Rounds>,
         report: Report,
     ) -> Result<Self> {
-        let end = times[times.len() - 1];
-        let reference = match kept.take().filter(|old| old.serves(part, end)) {
-            Some(old) => old,
-            None => {
-                let layout = Layout::first(&model.cylinder, part);
-                Rounds::new(model, options.norm(), layout, end, report)?
-            }
-        };
-        let budget = Budget { work: options.work(), effort: options.effort() };
-        let smoothness = smoothness(model, options, &reference);
-        let mut this = Self {
-            model,
-            options,
-            mosaic,
-            times,
-            reference: kept.insert(reference),
-            smoothness,
-            budget,
-            known: None,
-            gap: if mosaic.is_affine() { 0.0 } else { OF_GAP },
-        };
+        let reference = Rounds::resumed(kept, model, options.norm(), (v.part, v.end()), report)?;
+        let (smoothness, budget) = (reference.best.smoothness(model), options.budget());
+        let gap = if v.mosaic.is_affine() { 0.0 } else { OF_GAP };
+        let mut this = Self { model, options, v, reference, smoothness, budget, known: None, gap };
         // A v that was dear to make may need a dear reference.
-        this.budget.work += (PATIENCE * this.pass_work()).min(PATIENCE * options.work());
-        this.refine(report)?;
+        this.budget.work += PATIENCE * this.pass_work().min(budget.work);
+        while this.refine(report)? && v.is_shown {}
         Ok(this)
     }
 
@@ -138,7 +142,7 @@ impl<'a> Bracketing<'a> {
         let (half_width, bound) = (self.half_width(), self.bound());
         let absolute = (OF_MEASURE[0] * half_width.max(bound)).max(OF_SPARE * (half_width - bound));
         // Where v's space holds u, nothing is expected, and shards would be halved for the sake of rounding.
-        let absolute = absolute.max(if self.mosaic.is_affine() {
+        let absolute = absolute.max(if self.v.mosaic.is_affine() {
             0.0
         } else {
             OF_NOISE * self.reference.best.noise
@@ -154,9 +158,10 @@ impl<'a> Bracketing<'a> {
             self.model,
             self.options.norm(),
             self.smoothness.clone(),
-            self.times,
+            self.v.times,
             precision,
         )
+        .dissecting(self.v.mosaic, self.v.norm == ErrorNorm::L2)
     }
 
     /// The bracket from a first measure of a v whose values reach `height`. Until it is narrow
@@ -170,7 +175,10 @@ impl<'a> Bracketing<'a> {
     ) -> Result<Enclosure> {
         let mut best = self.enclose(first, height);
         while !best.bracket.tolerance_met && !best.is_noise {
-            let is_first = self.known.replace([best.bracket.lower, best.distance[1]]).is_none();
+            let is_first = self
+                .known
+                .replace([best.asked[0][0], best.asked[1][1]].map(|own| own * self.scale()))
+                .is_none();
             if !self.refine(report)? && !is_first {
                 break;
             }
@@ -184,6 +192,8 @@ impl<'a> Bracketing<'a> {
             best = if new.rank() < best.rank() { new } else { best };
         }
         best.bracket.rounds = self.reference.count;
+        best.size =
+            Some(Size::of(self.model, &self.reference.best, &self.smoothness, self.v.end())?);
         Ok(best)
     }
 
@@ -195,11 +205,12 @@ impl<'a> Bracketing<'a> {
             if self.bound() <= target.max(self.reference.best.noise / NOISE) {
                 break;
             }
+            let target = target * self.reference.best.bound_until(self.v.end()) / self.bound();
             let Some(work) = self.reference.improve(self.model, target, self.budget, report)?
             else {
                 break;
             };
-            self.smoothness = smoothness(self.model, self.options, self.reference);
+            self.smoothness = self.reference.best.smoothness(self.model);
             (spent, self.budget.work) = (spent + work, self.budget.work - work);
         }
         Ok(spent > 0.0)
@@ -207,7 +218,7 @@ impl<'a> Bracketing<'a> {
 
     /// The least error that v is likely to have.
     fn expected(&self) -> f64 {
-        let least = || self.smoothness.best_approximation(self.mosaic);
+        let least = || self.smoothness.best_approximation(self.v.mosaic);
         match self.known {
             Some([lower, _]) if lower > self.bound() => lower,
             Some([lower, distance]) => least().min(distance).max(lower),
@@ -220,66 +231,100 @@ impl<'a> Bracketing<'a> {
         self.expected() * self.options.tolerance / (2.0 + self.options.tolerance)
     }
 
+    /// What makes a figure in the tolerance's norm comparable with one in \[·\].
+    fn scale(&self) -> f64 {
+        match self.v.norm {
+            ErrorNorm::Energy => 1.0,
+            ErrorNorm::L2 => self.model.constants.value_weight().sqrt(),
+        }
+    }
+
+    /// That of u − w, in the tolerance's norm and scaled.
     fn bound(&self) -> f64 {
-        self.reference.best.bound_until(self.times[self.times.len() - 1])
+        let (proof, end) = (&self.reference.best, self.v.end());
+        match self.v.norm {
+            ErrorNorm::Energy => proof.bound_until(end),
+            ErrorNorm::L2 => self.scale() * proof.l2_bound_at(end, &self.model.constants),
+        }
     }
 
     fn pass_work(&self) -> f64 {
-        PASS_WORK * (self.mosaic.size() * self.times.len()) as f64
+        PASS_WORK * (self.v.mosaic.size() * self.v.times.len()) as f64
+    }
+
+    /// The bounds up to the end of each step, and those in L² at the last.
+    fn widened(&self, measured: &Measured, height: f64) -> (Vec<[f64; 2]>, [f64; 2]) {
+        let (proof, constants, end) = (&self.reference.best, &self.model.constants, self.v.end());
+        let rounding = |time: f64| {
+            measured.rounding.of(time, measured.magnification * height)
+                + proof.rounding.of(time, measured.height)
+        };
+        let widen =
+            |[least, most]: [f64; 2], margin: f64| [(least - margin).max(0.0), most + margin];
+        let steps = self.v.times[1..].iter().zip(&measured.history);
+        let history =
+            steps.map(|(&time, &own)| widen(own, proof.bound_until(time) + rounding(time)));
+        let in_l2 =
+            proof.l2_bound_at(end, constants) + rounding(end) / constants.value_weight().sqrt();
+        (history.collect(), widen(measured.l2, in_l2))
     }
 
     fn enclose(&mut self, measured: Measured, height: f64) -> Enclosure {
         self.gap = self.gap.max(measured.gap / self.bound()).min(MOST_GAP);
-        let (proof, rounding) =
-            (&self.reference.best, Rounding::new(self.model, self.mosaic.iter()));
-        let widen = |(&time, [least, most]): (&f64, &[f64; 2])| {
-            let margin = proof.bound_until(time)
-                + measured.rounding.of(time, measured.magnification * height)
-                + proof.rounding.of(time, measured.height);
-            [(least - margin).max(0.0), most + margin]
-        };
-        let history: Vec<_> = self.times[1..].iter().zip(&measured.history).map(widen).collect();
+        let (proof, end, (history, l2)) =
+            (&self.reference.best, self.v.end(), self.widened(&measured, height));
         let ([lower, upper], distance) =
             (history[history.len() - 1], measured.history[history.len() - 1]);
-        let noise = rounding.noise(self.times[history.len()], height).max(proof.noise);
+        let asked = match self.v.norm {
+            ErrorNorm::Energy => [[lower, upper], distance],
+            ErrorNorm::L2 => [l2, measured.l2],
+        };
+        let noise =
+            Rounding::new(self.model, self.v.mosaic.iter()).noise(end, height).max(proof.noise);
         let mut audit = proof.audit.clone();
         audit.merge(&measured.audit);
         let bracket = Bracket {
             lower,
             upper,
             tolerance: self.options.tolerance,
-            tolerance_met: upper <= (1.0 + self.options.tolerance) * lower,
+            tolerance_norm: self.v.norm,
+            tolerance_met: asked[0][1] <= (1.0 + self.options.tolerance) * asked[0][0],
             degree: proof.w.space.element.degree,
             time_degree: proof.w.time_degree(),
             cells: proof.w.space.mesh.cell_count(),
             steps: proof.w.slabs.len(),
             rounds: self.reference.count,
         };
-        let is_noise = distance[0] <= noise && lower == 0.0 && upper <= NOISE * noise;
-        let remainder = proof.remainder + 0.5 * (distance[1] - distance[0]);
-        let reference_end = proof.w.times[proof.w.step_before(self.times[history.len()]) + 1];
-        let (w, l2_distance) = (self.smoothness.clone(), measured.l2_distance);
         Enclosure {
             bracket,
             history,
             audit,
-            remainder,
-            is_noise,
-            reference_end,
-            w,
-            l2_distance,
-            distance,
+            remainder: proof.remainder + 0.5 * (distance[1] - distance[0]),
+            is_noise: distance[0] <= noise && lower == 0.0 && upper <= NOISE * noise,
+            reference_end: proof.w.times[proof.w.step_before(end) + 1],
+            l2,
+            w: self.smoothness.clone(),
+            measured,
+            size: None,
+            asked,
         }
     }
 }
 
-fn smoothness(model: &Model, options: &Options, reference: &Rounds) -> Arc<Smoothness> {
-    Arc::new(Smoothness::new(model, options.norm(), &reference.best.w, &reference.best.placement))
+impl Candidate<'_> {
+    fn end(&self) -> f64 {
+        self.times[self.times.len() - 1]
+    }
 }
 
 impl Enclosure {
     /// Orders brackets from good to bad.
     fn rank(&self) -> (bool, f64) {
-        (!self.audit.caveats.is_empty(), self.bracket.upper - self.distance[0])
+        (!self.audit.caveats.is_empty(), self.asked[0][1] - self.asked[1][0])
+    }
+
+    /// Whether w is so near u that its distance from v shows what the error is like.
+    pub fn is_telling(&self) -> bool {
+        !self.is_noise && self.asked[0][1] < TELLING * self.asked[0][0]
     }
 }

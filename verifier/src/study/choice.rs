@@ -37,6 +37,11 @@ impl Choice {
         self.bounds.clear();
     }
 
+    /// Leaves out the two theorems, without a word.
+    pub fn keep_bracket(&mut self) {
+        self.bounds.retain(|&bound| bound == Bound::Bracket);
+    }
+
     /// Leaves out the two theorems, since v does not fit them.
     pub fn without_theorems(&mut self, cause: &str) {
         if self.bounds.extract_if(.., |bound| *bound != Bound::Bracket).count() > 0 {

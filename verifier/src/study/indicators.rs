@@ -23,9 +23,22 @@ pub struct Indicators {
     /// ∫ ‖y − A∇v‖²_{A⁻¹} dt, if the majorant was computed.
     #[serde(skip)]
     pub indicator_squared: Option<Vec<f64>>,
+    /// The first with the reference in place of u, and with the Robin parts. Only an
+    /// [observer](crate::Observer) is given it. If the tolerance is for the L² norm, it is ‖e‖² at the slab's end.
+    #[serde(skip)]
+    pub estimated_error_squared: Option<Vec<f64>>,
 }
 
 impl Indicators {
+    pub(super) const NAMES: [&str; 3] =
+        ["error_squared", "indicator_squared", "estimated_error_squared"];
+
+    /// The cell-wise values that it has, by their names.
+    pub fn fields(&self) -> impl Iterator<Item = (&'static str, &[f64])> {
+        let all = [&self.error_squared, &self.indicator_squared, &self.estimated_error_squared];
+        Self::NAMES.into_iter().zip(all).filter_map(|(name, own)| Some((name, own.as_deref()?)))
+    }
+
     /// The share of cells on which the [bulk markings](mark) by error and by indicator differ.
     pub fn weak_measure(&self, bulk: f64) -> Option<f64> {
         let (errors, indicators) = self.both()?;
@@ -70,7 +83,7 @@ pub fn mark(squares: &[f64], bulk: f64) -> Vec<bool> {
 
 /// The cells by falling value. Values that agree to nine digits, as a symmetry makes them, keep
 /// the order of the cells, so that rounding does not decide it.
-fn rank(values: &[f64]) -> Vec<usize> {
+pub(super) fn rank(values: &[f64]) -> Vec<usize> {
     let mut cells: Vec<usize> = (0..values.len()).collect();
     cells.sort_by(|&a, &b| values[b].total_cmp(&values[a]));
     cells

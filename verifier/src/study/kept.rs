@@ -2,10 +2,15 @@
 
 use heatproof_problems::Case;
 
-use super::{Discretisation, Observer, Options, Run, Verification, certify_subject};
+use super::outputs::{Outcome, prove};
+use super::stream::timed;
+use super::{
+    Discretisation, Observer, Options, OutputBounds, Run, Verification, certify_subject, solved,
+};
 use crate::Result;
 use crate::approximation::{Solution, Stored};
 use crate::exchange::Series;
+use crate::model::{Model, Output};
 use crate::reference::Rounds;
 
 /// A case's reference solution w, kept to judge many answers with the same options.
@@ -28,18 +33,73 @@ use crate::reference::Rounds;
 pub struct Reference<'a> {
     case: &'a Case,
     pub(super) options: Options,
-    solved: Option<Rounds>,
+    kept: Kept,
+}
+
+/// What is proven of a case so far.
+#[derive(Default)]
+pub(super) struct Kept {
+    pub rounds: Option<Rounds>,
+    /// The tolerance that the outputs were proven for, and what each gave.
+    outputs: Option<(f64, Vec<Outcome>)>,
+}
+
+impl Kept {
+    /// Adds each output with v's value to a result, and with a `tolerance` its bounds.
+    pub fn add_outputs(
+        &mut self,
+        result: &mut Verification,
+        (model, outputs): (&Model, &[Output]),
+        (options, tolerance): (&Options, Option<f64>),
+        values: &[Option<f64>],
+        observer: &mut dyn Observer,
+    ) -> Result<()> {
+        if let Some(asked) =
+            tolerance.filter(|&asked| self.outputs.as_ref().is_none_or(|own| asked < own.0))
+        {
+            let proven = timed(&mut result.timings.outputs, || {
+                prove(model, outputs, (options, asked), observer)
+            });
+            self.outputs = Some((asked, proven?));
+        }
+        for (number, (output, &value)) in outputs.iter().zip(values).enumerate() {
+            let (bounds, note) = OutputBounds::new(
+                output.name,
+                self.outputs.as_ref().map(|own| &own.1[number]),
+                value,
+            );
+            result.outputs.push(bounds);
+            result.notes.extend(note);
+        }
+        Ok(())
+    }
 }
 
 impl<'a> Reference<'a> {
     /// The reference of a case. Nothing is solved yet.
     pub fn new(case: &'a Case, options: &Options) -> Self {
-        Self { case, options: options.clone(), solved: None }
+        Self { case, options: options.clone(), kept: Kept::default() }
     }
 
     /// M(w), the bound of \[u − w\], once there is a w. It is guaranteed if the results are.
     pub fn bound(&self) -> Option<f64> {
-        self.solved.as_ref().map(|solved| solved.best.bound())
+        self.kept.rounds.as_ref().map(|own| own.best.bound())
+    }
+
+    /// Refines w until its own relative error is proven to be at most `relative_error`, or the
+    /// budget ends. The result is for v = w, and its `relative_upper` says what was reached.
+    ///
+    /// An observer that [wants indicators](Observer::wants_indicators) is shown w on a finer mesh, at some times.
+    ///
+    /// # Errors
+    /// As for [`verify`](crate::verify), and if the theorems do not apply to the case.
+    pub fn solve(
+        &mut self,
+        relative_error: f64,
+        observer: &mut dyn Observer,
+    ) -> Result<Verification> {
+        let Self { case, options, kept } = self;
+        rayon::scope(|_| solved::solve(case, options, relative_error, kept, observer))
     }
 
     /// [`verify`](crate::verify), with this reference.
@@ -60,7 +120,7 @@ impl<'a> Reference<'a> {
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
         Run::own(self.case.into(), discretisation, &self.options, false)?
-            .verify(&mut self.solved, observer)
+            .verify(&mut self.kept, observer)
     }
 
     /// [`certify`](crate::certify), with this reference. A solution that lasts longer than w, or
@@ -102,7 +162,7 @@ impl<'a> Reference<'a> {
         v: &dyn Stored,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
-        certify_subject(self.case.into(), v, &self.options, &mut self.solved, observer)
+        certify_subject(self.case.into(), v, &self.options, &mut self.kept, observer)
     }
 }
 

@@ -51,7 +51,7 @@ impl<'a> Levels<'a> {
             measure.enter(&epoch)?;
             for step in epoch.steps.clone() {
                 let end = self.next(step, &start)?;
-                measure.add(&epoch.between(step, [&start, &end]))?;
+                measure.add(&epoch.between(step, [&start, &end]), false)?;
                 start = end;
             }
             done = epoch.steps.end;

@@ -1,5 +1,6 @@
 //! Studies: they join a case, an approximation and the estimates into one result.
 
+mod advice;
 mod bracket;
 mod choice;
 mod convergence;
@@ -7,11 +8,14 @@ mod footprint;
 mod indicators;
 mod kept;
 mod levels;
+mod location;
 mod observer;
 mod options;
+mod outputs;
 mod regression;
+mod relative;
 mod run;
-mod sketch;
+mod solved;
 mod stream;
 mod verdict;
 mod verification;
@@ -19,18 +23,21 @@ mod verification;
 use crate::approximation::{Regularity, Solution, Stored};
 use crate::exchange::Series;
 use crate::model::{Cylinder, Fields};
-use crate::reference::Rounds;
 use crate::{Error, Result};
 use heatproof_problems::{Case, Problem};
 
+pub use advice::{Advice, Cause};
 pub use bracket::Bracket;
 pub use convergence::{
     Convergence, Refine, Refinement, Resolution, Sequence, Trap, Trend, converge, converge_observed,
 };
 pub use indicators::{Indicators, mark};
+use kept::Kept;
 pub use kept::Reference;
+pub use location::Location;
 pub use observer::{Observer, Phase};
-pub use options::{Discretisation, Options};
+pub use options::{Discretisation, ErrorNorm, Options};
+pub use outputs::OutputBounds;
 pub use regression::{Assessment, Claim, Estimator, Score, assess, assess_flux};
 use run::{Run, Subject};
 pub use verification::{Indices, Record, Setting, Terms, Timings, Verification};
@@ -114,8 +121,8 @@ pub fn certify_problem(
     solution: &Solution,
     options: &Options,
 ) -> Result<Verification> {
-    let subject = Subject { name: "problem", problem, exact: None };
-    let mut result = certify_subject(subject, solution, options, &mut None, &mut ())?;
+    let subject = Subject { name: "problem", problem, exact: None, outputs: &[] };
+    let mut result = certify_subject(subject, solution, options, &mut Kept::default(), &mut ())?;
     result.notes.extend(Fields::new(problem).taken_on_trust());
     Ok(result)
 }
@@ -124,7 +131,7 @@ fn certify_subject(
     subject: Subject,
     v: &dyn Stored,
     options: &Options,
-    kept: &mut Option<Rounds>,
+    kept: &mut Kept,
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
     let run = Run::given(subject, v, options)?;
@@ -135,9 +142,6 @@ fn certify_subject(
             result.notes.extend(partial_cover(v.finest().volume(), run.cylinder()))
         }
         _ => {}
-    }
-    if *v.regularity() == Regularity::Constant {
-        result.keep_l2_error_alone();
     }
     result.source = v.source().cloned();
     result.notes.extend(v.source().into_iter().flat_map(|source| source.notes.clone()));

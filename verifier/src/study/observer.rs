@@ -14,6 +14,8 @@ pub enum Phase {
     Minorant,
     /// One round of the bracket.
     Bracket,
+    /// One round for an output.
+    Output,
 }
 
 /// Is told of a run's progress and of each level of v. `()` ignores both.
@@ -25,6 +27,12 @@ pub trait Observer: Send {
     fn wants_indicators(&self) -> bool {
         false
     }
+
+    /// Before the first level: the names of the [cell-wise values](Indicators::fields) that the slabs will have.
+    fn expect_fields(&mut self, _names: &[&'static str]) {}
+
+    /// [`Reference::solve`](crate::Reference::solve) has proven this relative error so far.
+    fn proven(&mut self, _relative_error: f64) {}
 
     /// The next level of v, with the cell-wise values of the slab that ends there, if any.
     ///

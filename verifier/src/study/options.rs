@@ -8,6 +8,7 @@ use crate::forms::Norm;
 use crate::mesh::Shape;
 use crate::model::Cylinder;
 use crate::quadrature::Effort;
+use crate::reference::Budget;
 use crate::{Error, Result, limits};
 
 /// The mesh, the steps and the method that make v.
@@ -77,6 +78,18 @@ impl Discretisation {
     }
 }
 
+/// A norm of the error.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ErrorNorm {
+    /// \[e\], the norm of the theorems.
+    #[default]
+    Energy,
+    /// ‖e‖ at the final time.
+    L2,
+}
+
 /// Which bounds to compute, in which norm, and how.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -106,6 +119,10 @@ pub struct Options {
     pub minorant_norm: MinorantNorm,
     /// The upper/lower − 1 that the bracket aims for, at least 1e-9. Default: 0.01.
     pub tolerance: f64,
+    /// The norm whose bracket that is for.
+    pub tolerance_norm: ErrorNorm,
+    /// The width that an output's bounds aim for, as a share of its value. By default a tenth of the tolerance.
+    pub output_tolerance: Option<f64>,
     /// The work that the bracket's reference may take after its first round, in 10⁹ operations.
     /// Default: 200. A large v adds to it. A smaller one also subdivides less along curved and moving jumps.
     pub budget: f64,
@@ -128,6 +145,8 @@ impl Default for Options {
             friedrichs: None,
             minorant_norm: MinorantNorm::Energy,
             tolerance: 0.01,
+            tolerance_norm: ErrorNorm::Energy,
+            output_tolerance: None,
             budget: 200.0,
             indicator_slab: None,
         }
@@ -144,9 +163,12 @@ impl Options {
         Norm { delta: self.delta, gamma: self.gamma }
     }
 
-    /// The budget, in operations.
-    pub(super) fn work(&self) -> f64 {
-        1e9 * self.budget
+    pub(super) fn output_tolerance(&self) -> f64 {
+        self.output_tolerance.unwrap_or(0.1 * self.tolerance)
+    }
+
+    pub(super) fn budget(&self) -> Budget {
+        Budget { work: 1e9 * self.budget, effort: self.effort() }
     }
 
     pub(super) fn effort(&self) -> Effort {
@@ -163,6 +185,10 @@ impl Options {
         require(
             self.tolerance >= 1e-9 && self.tolerance.is_finite(),
             "the tolerance must be at least 1e-9, and finite",
+        )?;
+        require(
+            self.output_tolerance.is_none_or(|own| own >= 1e-10 && own.is_finite()),
+            "the outputs' tolerance must be at least 1e-10, and finite",
         )?;
         require(is_positive(self.budget), "the budget must be positive and finite")?;
         require(
@@ -194,6 +220,6 @@ impl Options {
     }
 }
 
-fn require(condition: bool, cause: &str) -> Result<()> {
+pub(super) fn require(condition: bool, cause: &str) -> Result<()> {
     if condition { Ok(()) } else { Err(Error::Options(cause.into())) }
 }

@@ -7,17 +7,16 @@ use std::time::Instant;
 
 use super::choice::{Bound, Choice};
 use super::levels::Levels;
-use super::sketch::Sketch;
 use super::{Indicators, Observer, Phase, Record, Terms, Timings};
-use crate::Result;
-use crate::algebra::arrays::largest;
+use crate::algebra::arrays::{largest, range};
 use crate::approximation::{Epoch, Level, Passage};
-use crate::element::Mosaic;
+use crate::element::{Mosaic, Sketch};
 use crate::estimate::{Detail, Progress, Rounding, UpperBound};
-use crate::forms::{ErrorTerms, Norm};
-use crate::measure::{Measure, Measured, TrueError};
-use crate::model::Cylinder;
+use crate::forms::{ErrorTerms, Norm, norm::OnSlab};
+use crate::measure::{Mean, Measure, Measured, TrueError};
+use crate::model::{Cylinder, Placement};
 use crate::quadrature::Audit;
+use crate::{Error, Result};
 
 pub(super) struct Stream<'a> {
     /// The mosaic of the first level.
@@ -29,6 +28,9 @@ pub(super) struct Stream<'a> {
     pub true_error: Option<TrueError<'a>>,
     pub upper: Option<UpperBound<'a>>,
     pub measure: Option<Measure<'a>>,
+    /// One for each output that v has a value of, and how v's mesh lies if it conforms.
+    pub means: Vec<Option<Mean<'a>>>,
+    pub placement: Option<&'a Placement>,
     pub rounding: Rounding,
     pub norm: Norm,
     /// If it is steady, the observer is shown one level, at t = 0.
@@ -43,7 +45,13 @@ pub(super) struct Streamed {
     pub history: Vec<Record>,
     pub indicators: Option<Indicators>,
     pub levels: Vec<Vec<f64>>,
+    /// The last level, and the least and the largest value of all.
+    pub last: Vec<f64>,
+    pub range: [f64; 2],
     pub measured: Option<Measured>,
+    /// The terms of u, and v's value of each output.
+    pub exact: Option<ErrorTerms>,
+    pub values: Vec<Option<f64>>,
     /// The largest nodal value, and the error below which that leaves only rounding.
     pub height: f64,
     pub noise: f64,
@@ -57,7 +65,9 @@ pub(super) struct Streamed {
 /// What one slab gave, and the level after its end.
 struct Outcome<'a> {
     bound: Option<Progress>,
-    error: Option<(ErrorTerms, Option<Vec<f64>>)>,
+    error: Option<OnSlab>,
+    /// Each cell's part of the distance from w.
+    distances: Option<Vec<f64>>,
     next: Option<Cow<'a, [f64]>>,
 }
 
@@ -68,10 +78,15 @@ impl<'a> Stream<'a> {
             (self.times, self.times.len() - 1, Sketch::new(self.first.clone()));
         let audit = self.upper.as_ref().map(UpperBound::audit).unwrap_or_default();
         let mut out = Streamed { audit, history: Vec::with_capacity(steps), ..Streamed::default() };
+        self.enter_means()?;
+        let present = [self.true_error.is_some(), self.upper.is_some(), self.measure.is_some()];
+        observer.expect_fields(&Vec::from_iter(
+            Indicators::NAMES.into_iter().zip(present).filter(|own| own.1).map(|own| own.0),
+        ));
         out.timings.setup = started.elapsed().as_secs_f64();
         let mut start = self.levels.first()?;
         let mut end = timed(&mut out.timings.solve, || self.levels.next(0, &start))?;
-        out.height = largest(&start);
+        out.range = range(&start, [f64::INFINITY, f64::NEG_INFINITY]);
         if !self.cylinder.is_steady {
             observer.level(
                 Level { space: &sketch.space, time: times[0], values: &sketch.values(&start) },
@@ -83,7 +98,8 @@ impl<'a> Stream<'a> {
                 self.enter(step, &mut out.timings)?;
             }
             sketch = sketch.of(&self.epoch.last);
-            let by_cell = step + 1 == self.indicator_slab || observer.wants_indicators();
+            let is_shown = observer.wants_indicators();
+            let by_cell = [step + 1 == self.indicator_slab || is_shown, is_shown];
             let mut outcome = self.estimate(
                 step,
                 &self.epoch.between(step, [&start, &end]),
@@ -92,9 +108,10 @@ impl<'a> Stream<'a> {
                 &mut out.timings,
             )?;
             let next = outcome.next.take().unwrap_or_default();
-            out.height = out.height.max(largest(&end));
+            out.range = range(&end, out.range);
+            out.height = largest(&out.range);
             let indicators = self.record(&mut out, step, outcome, &sketch);
-            let shown = indicators.as_ref().filter(|_| observer.wants_indicators());
+            let shown = indicators.as_ref().filter(|_| is_shown);
             observer.level(
                 Level {
                     space: &sketch.space,
@@ -105,12 +122,16 @@ impl<'a> Stream<'a> {
             )?;
             observer.progress(Phase::Slabs, step + 1, steps);
             if step + 1 == self.indicator_slab {
-                out.indicators = indicators;
+                let kept =
+                    indicators.map(|own| Indicators { estimated_error_squared: None, ..own });
+                out.indicators = kept.filter(|own| own.fields().next().is_some());
             }
             let passed = std::mem::replace(&mut start, std::mem::replace(&mut end, next));
             out.levels.extend(self.keep_levels.then(|| passed.into_owned()));
         }
-        out.levels.extend(self.keep_levels.then(|| start.into_owned()));
+        out.last = start.into_owned();
+        out.levels.extend(self.keep_levels.then(|| out.last.clone()));
+        out.values = self.means.iter().map(|own| own.as_ref().map(Mean::value)).collect();
         share_out(&mut out.timings, started);
         out.noise = self.rounding.noise(times[steps], out.height);
         out.true_error_audit = self.true_error.map(|own| own.audit);
@@ -133,16 +154,28 @@ impl<'a> Stream<'a> {
                 })
             },
         );
-        measure.into_iter().chain(error).collect()
+        measure.into_iter().chain(error).chain([self.enter_means()]).collect()
     }
 
-    /// Estimates a slab that ends with the level `end`, and makes the next level meanwhile.
+    /// An output whose boundary part ends within a warped facet goes without its value.
+    fn enter_means(&mut self) -> Result<()> {
+        for mean in &mut self.means {
+            match mean.as_mut().map(|own| own.enter(&self.epoch, self.placement)) {
+                Some(Err(Error::Mesh(_))) => *mean = None,
+                outcome => outcome.unwrap_or(Ok(()))?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Estimates a slab that ends with the level `end`, and makes the next level meanwhile. The
+    /// theorem and the true error may be wanted `by_cell`, and so may the distance from w.
     fn estimate(
         &mut self,
         step: usize,
         passage: &Passage,
         end: &[f64],
-        by_cell: bool,
+        [by_cell, distance_by_cell]: [bool; 2],
         timings: &mut Timings,
     ) -> Result<Outcome<'a>> {
         let Timings { solve, error, majorant, bracket, .. } = timings;
@@ -153,7 +186,12 @@ impl<'a> Stream<'a> {
                 let bound = timed(majorant, || {
                     self.upper.as_mut().map(|own| own.add(&passage.slabs[0], detail))
                 });
-                (bound, timed(bracket, || self.measure.as_mut().map(|own| own.add(passage))))
+                (
+                    bound,
+                    timed(bracket, || {
+                        self.measure.as_mut().map(|own| own.add(passage, distance_by_cell))
+                    }),
+                )
             },
             || {
                 let next = timed(solve, || (!is_last).then(|| self.levels.next(step + 1, end)));
@@ -167,10 +205,11 @@ impl<'a> Stream<'a> {
                 )
             },
         );
-        measured.transpose()?;
+        let distances = measured.transpose()?.flatten();
+        self.means.iter_mut().flatten().try_for_each(|own| own.add(&passage.slabs))?;
         let bound = self.choice.unless_too_large(Bound::Majorant, bound.transpose())?.flatten();
         self.upper.take_if(|_| bound.is_none());
-        Ok(Outcome { bound, error: error.transpose()?, next: next.transpose()? })
+        Ok(Outcome { bound, error: error.transpose()?, distances, next: next.transpose()? })
     }
 
     /// Extends the history, and returns the slab's cell-wise values if it has any.
@@ -193,7 +232,8 @@ impl<'a> Stream<'a> {
                 Some(Terms { slab: bound.slab, accumulated: bound.accumulated });
             indicator_squared = bound.indicators;
         }
-        if let Some((slab, cells)) = outcome.error {
+        if let Some(OnSlab { error: slab, exact, cells }) = outcome.error {
+            out.exact = Some(out.exact.unwrap_or_default().followed_by(&exact));
             let earlier =
                 out.history.last().and_then(|record| record.error_terms).unwrap_or_default();
             let accumulated = earlier.accumulated.followed_by(&slab);
@@ -202,15 +242,15 @@ impl<'a> Stream<'a> {
             error_squared = cells.map(|cells| sketch.shared(cells));
         }
         out.history.push(record);
-        let (has_cells, mesh) =
-            (error_squared.is_some() || indicator_squared.is_some(), sketch.space.mesh.clone());
-        has_cells.then_some(Indicators {
+        let indicators = Indicators {
             slab: step + 1,
             span,
-            mesh,
+            mesh: sketch.space.mesh.clone(),
             error_squared,
             indicator_squared,
-        })
+            estimated_error_squared: outcome.distances.map(|cells| sketch.shared(cells)),
+        };
+        Some(indicators).filter(|own| own.fields().next().is_some())
     }
 }
 

@@ -10,13 +10,16 @@ use crate::{Error, Result};
 const NOTABLE: f64 = 0.01;
 /// The share by which the true error's own quadrature may err.
 pub(super) const TRUE_ERROR_ACCURACY: f64 = 1e-5;
+/// That for its L² norm, for which the rule is not fitted.
+const L2_ACCURACY: f64 = 1e-2;
 
 /// What a run computed.
-pub(super) struct Findings {
+#[derive(Default)]
+pub(super) struct Findings<'a> {
     pub history: Vec<Record>,
     pub indicators: Option<Indicators>,
     pub lower: Vec<Lower>,
-    pub enclosure: Option<Enclosure>,
+    pub enclosure: Option<&'a Enclosure>,
     /// Of the rules behind the majorant and the minorant.
     pub audit: Audit,
     /// What their remainders add to those bounds.
@@ -29,7 +32,7 @@ pub(super) struct Findings {
     pub timings: Timings,
 }
 
-impl Findings {
+impl Findings<'_> {
     pub fn verdict(
         mut self,
         case: &str,
@@ -48,6 +51,8 @@ impl Findings {
         let terms = last.error_terms.map(|terms| terms.accumulated);
         let minorant_error =
             terms.map(|terms| options.minorant_norm.of(&terms, options.norm(), self.friedrichs));
+        let (l2_error, l2) =
+            (terms.map(|terms| terms.l2_squared.sqrt()), self.enclosure.map(|own| own.l2));
         let ratio = |a: Option<f64>, b: Option<f64>| {
             Some(a? / b?).filter(|ratio| ratio.is_finite() && !zero_to_rounding)
         };
@@ -66,6 +71,12 @@ impl Findings {
         let mut violations = Vec::new();
         if caveats.is_empty() {
             violations.extend(crossing(&self.history));
+            violations.extend(
+                l2_error
+                    .zip(l2)
+                    .filter(|_| error_is_resolved && !zero_to_rounding)
+                    .and_then(escape),
+            );
             violations
                 .extend(error_is_resolved.then(|| contradictions(&indices)).into_iter().flatten());
         }
@@ -90,11 +101,21 @@ impl Findings {
             case: case.into(),
             source: None,
             error,
-            l2_error: terms.map(|terms| terms.l2_squared.sqrt()),
+            l2_error,
             majorant,
             minorant,
             lower,
             upper,
+            norm: None,
+            relative_error: None,
+            relative_lower: None,
+            relative_upper: None,
+            l2_lower: l2.map(|own| own[0]),
+            l2_upper: l2.map(|own| own[1]),
+            max_nodal_error: None,
+            outputs: Vec::new(),
+            location: None,
+            advice: None,
             guaranteed,
             caveats,
             notes,
@@ -107,6 +128,7 @@ impl Findings {
             timings: self.timings,
             history: self.history,
             indicators: self.indicators,
+            picture: None,
         })
     }
 
@@ -160,6 +182,13 @@ fn crossing(history: &[Record]) -> Option<String> {
     })
 }
 
+/// A true L² error that lies outside its bounds.
+fn escape((error, [lower, upper]): (f64, [f64; 2])) -> Option<String> {
+    let is_inside = lower <= error * (1.0 + L2_ACCURACY) && error * (1.0 - L2_ACCURACY) <= upper;
+    (!is_inside)
+        .then(|| format!("the L² error {error:e} lies outside its bounds, {lower:e} to {upper:e}"))
+}
+
 /// The indices on the wrong side of 1.
 fn contradictions(indices: &Indices) -> Vec<String> {
     let sides = [
@@ -191,19 +220,7 @@ mod tests {
 
         let mut history = sound.history.clone();
         history[1].upper = history[1].lower.map(|lower| 0.5 * lower);
-        let (indicators, lower, audit, true_error_audit, timings) = Default::default();
-        let findings = Findings {
-            history,
-            indicators,
-            lower,
-            enclosure: None,
-            friedrichs: 1.0,
-            audit,
-            remainder: 0.0,
-            true_error_audit,
-            noise: 0.0,
-            timings,
-        };
+        let findings = Findings { history, friedrichs: 1.0, ..Findings::default() };
         let spoilt = findings.verdict("rod", sound.setting, &options).unwrap();
         assert!(!spoilt.guaranteed && spoilt.caveats[0].contains("a bug in heatproof"));
         assert!(

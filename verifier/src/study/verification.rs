@@ -1,15 +1,19 @@
 //! The one result that the text, the JSON and the report render.
 
+use std::sync::Arc;
+
 use serde::Serialize;
 
-use super::{Bracket, Indicators};
+use super::{Advice, Bracket, Indicators, Location, Options, OutputBounds};
 use crate::approximation::{Scheme, Source};
+use crate::element::Mosaic;
 use crate::estimate::{MajorantTerms, MinorantNorm, Mu};
 use crate::forms::ErrorTerms;
-use crate::mesh::Shape;
+use crate::mesh::{Mesh, Shape};
+use crate::model::Model;
 
-/// The error of an approximation and its bounds. All are norms from the start to the final
-/// time, not squared and not relative, and `None` where they were not computed.
+/// The error of an approximation and its bounds. Unless their names say otherwise, they are norms from
+/// the start to the final time, and not squared. They are `None` where they were not computed.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Verification {
@@ -29,6 +33,27 @@ pub struct Verification {
     pub lower: Option<f64>,
     /// The least upper bound of \[u − v\] that was proven.
     pub upper: Option<f64>,
+    /// \[u\], or \[w\] for the reference w where u is unknown.
+    pub norm: Option<f64>,
+    /// \[u − v\]/\[u\], if the case has an exact solution.
+    pub relative_error: Option<f64>,
+    /// A lower bound of that. It needs the bracket, which bounds \[u\].
+    pub relative_lower: Option<f64>,
+    /// An upper bound of it, if \[u\] is proven to be above zero.
+    pub relative_upper: Option<f64>,
+    /// A lower bound of ‖u − v‖ at the final time, from the bracket.
+    pub l2_lower: Option<f64>,
+    /// An upper bound of it.
+    pub l2_upper: Option<f64>,
+    /// The largest |u − v| at v's nodes at the final time, if the case has an exact solution.
+    pub max_nodal_error: Option<f64>,
+    /// The case's outputs.
+    #[serde(serialize_with = "super::outputs::by_name")]
+    pub outputs: Vec<OutputBounds>,
+    /// Where and when the error arises, if the bracket is narrow enough to tell.
+    pub location: Option<Location>,
+    /// What to refine, likewise.
+    pub advice: Option<Advice>,
     /// Whether there are bounds, and all that they rest on was checked.
     pub guaranteed: bool,
     /// Why the bounds are not guaranteed.
@@ -55,6 +80,9 @@ pub struct Verification {
     pub history: Vec<Record>,
     /// Cell-wise values on one slab, if there is a majorant or a true error.
     pub indicators: Option<Indicators>,
+    /// If v is the reference itself: a fine mesh, and v at its vertices at the final time.
+    #[serde(skip)]
+    pub(crate) picture: Option<(Arc<Mesh>, Vec<f64>)>,
 }
 
 /// Ratios of norms.
@@ -89,6 +117,8 @@ pub struct Setting {
     pub nodes: usize,
     /// The degree of v in space.
     pub degree: usize,
+    /// Its degree in time on each step.
+    pub time_degree: usize,
     /// The number of time steps.
     pub steps: usize,
     /// The time of the last level.
@@ -132,6 +162,8 @@ pub struct Timings {
     pub minorant: f64,
     /// The bracket.
     pub bracket: f64,
+    /// The bounds of the outputs.
+    pub outputs: f64,
     /// All of it.
     pub total: f64,
 }
@@ -171,11 +203,40 @@ pub struct Terms<T> {
 impl Verification {
     /// For a v that has no gradient.
     pub(super) fn keep_l2_error_alone(&mut self) {
-        (self.error, self.indicators, self.zero_to_rounding) = (None, None, false);
+        (self.error, self.lower, self.upper, self.norm) = Default::default();
+        (self.indicators, self.bracket, self.indices) = Default::default();
+        (self.guaranteed, self.zero_to_rounding) = (false, false);
         self.setting.degree = 0;
         self.history
             .iter_mut()
             .for_each(|own| *own = Record { time: own.time, ..Record::default() });
+    }
+}
+
+impl Setting {
+    /// Of a function on a mosaic that is linear between some times, with nothing known of how it was made.
+    pub(super) fn new(model: &Model, options: &Options, mosaic: &Mosaic, times: &[f64]) -> Self {
+        Self {
+            dimension: mosaic.dimension(),
+            shape: mosaic.shape(),
+            cells_per_side: None,
+            cells: mosaic.cell_count(),
+            nodes: mosaic.size(),
+            degree: mosaic.degree(),
+            time_degree: usize::from(!model.cylinder.is_steady),
+            steps: times.len() - 1,
+            final_time: times[times.len() - 1],
+            steady: model.cylinder.is_steady,
+            scheme: None,
+            flux: options.flux.name(),
+            mu: options.mu,
+            delta: options.delta,
+            gamma: options.gamma,
+            minorant_norm: options.minorant_norm,
+            friedrichs: model.constants.friedrichs,
+            ellipticity: model.constants.ellipticity,
+            gauss_points: [0; 2],
+        }
     }
 }
 

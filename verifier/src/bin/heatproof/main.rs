@@ -18,6 +18,7 @@ Examples:
   heatproof new rod                        write rod.toml, a case to start from
   heatproof certify rod.toml u.pvd         bound the error of your own solver's answer
   heatproof converge rod.toml              measure the order of convergence
+  heatproof solve rod.toml                 solve it to a proven accuracy
   heatproof tables                         check every number of the paper
 
 Exit status: 0 done, 1 a check failed, 2 bad input.";

@@ -27,11 +27,10 @@ use crate::{Result, parallel};
 
 use fibres::Fibres;
 use remainder::Remainder;
-use terms::Cell;
-pub(super) use terms::LiftingTerms;
+pub(super) use terms::{Cell, LiftingTerms};
 
 /// ∇z, z and z_t over a slab, and z at its two ends.
-type Norms = [f64; 5];
+pub(super) type Norms = [f64; 5];
 
 /// A Dirichlet part, and a zone at it. u_D is one formula there.
 type Source = (usize, Zone);
@@ -51,7 +50,7 @@ pub(super) struct Lifting<'a> {
     terms: Vec<(usize, f64)>,
     numbers: FxHashMap<(usize, Entity), usize>,
     /// Each cell that has a term.
-    cells: Vec<Cell>,
+    pub cells: Vec<Cell>,
 }
 
 impl<'a> Lifting<'a> {
@@ -123,6 +122,11 @@ impl<'a> Lifting<'a> {
     }
 
     pub fn measure(&self, slab: &Slab) -> Result<LiftingTerms> {
+        Ok(LiftingTerms::new(self.data, slab.step, &self.cells, &self.norms(slab)?))
+    }
+
+    /// Those on each of its cells.
+    pub fn norms(&self, slab: &Slab) -> Result<Vec<Norms>> {
         let mut squares = vec![Norms::default(); self.terms.len()];
         let mut missed = squares.clone();
         for Group { basis, dirichlet, remainder } in &self.groups {
@@ -144,7 +148,7 @@ impl<'a> Lifting<'a> {
                 *sum += coefficient * (squares[n].abs().sqrt() + missed[n].sqrt());
             }
         }
-        Ok(LiftingTerms::new(self.data, slab.step, &self.cells, norms))
+        Ok(norms)
     }
 
     /// The squared norms of ψ_E · d∘π_E on each cell of a batch.

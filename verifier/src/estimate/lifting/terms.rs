@@ -26,8 +26,8 @@ pub(in crate::estimate) struct LiftingTerms {
 }
 
 /// A cell on which z is not zero, with the largest coefficients there.
-pub(super) struct Cell {
-    number: usize,
+pub(in crate::estimate) struct Cell {
+    pub number: usize,
     diffusion: f64,
     capacity: f64,
     /// The sums of σ̃ and of |b·n| over its Neumann and Robin facets, each times its area over the cell's volume.
@@ -64,17 +64,37 @@ impl Cell {
         };
         numbers.map(cell).collect()
     }
+
+    /// A bound of the square of a function on a facet, without the facet's area over the cell's volume.
+    pub fn trace_squared(&self, &[gradient, value, ..]: &Norms) -> f64 {
+        value * (value + 2.0 * self.width * gradient)
+    }
+
+    /// A bound of its part of the weak form over a step, for a function and a test function with
+    /// these norms. The first step has the term at t = 0 too.
+    pub fn form(&self, data: &Data, step: usize, own: &Norms, test: &Norms) -> f64 {
+        let ([gradient, value, rate, start, _], constants) = (own, data.constants());
+        let time = [0, 1].map(|end| data.times()[step + end]);
+        let region = Region { space: data.mesh().cell_bounds(self.number), time };
+        // λ is λ̃ + ½ div b, and σ is σ̃ − ½ b·n.
+        let reaction = data.model().fields.max_reaction(&region).max(constants.deficit)
+            + 0.5 * constants.divergence;
+        let transfer = self.on_facets[0] + 0.5 * self.on_facets[1];
+        self.diffusion * gradient * test[0]
+            + (self.capacity * rate + constants.speed * gradient + reaction * value) * test[1]
+            + transfer * (self.trace_squared(own) * self.trace_squared(test)).sqrt()
+            + if step == 0 { self.capacity * start * test[3] } else { 0.0 }
+    }
 }
 
 impl LiftingTerms {
     /// Those on one step.
-    pub(super) fn new(data: &Data, step: usize, cells: &[Cell], norms: Vec<Norms>) -> Self {
+    pub fn new(data: &Data, step: usize, cells: &[Cell], norms: &[Norms]) -> Self {
         let (time, duration) =
             ([0, 1].map(|end| data.times()[step + end]), data.quadrature().duration(step));
         let (mut sum, mut at_ends) = (Self::default(), 0.0);
-        for (cell, [gradient, value, rate, start, end]) in cells.iter().zip(norms) {
-            // The trace inequality of a cell, without a facet's area over its volume.
-            let trace_squared = value * (value + 2.0 * cell.width * gradient);
+        for (cell, own @ &[gradient, value, rate, start, end]) in cells.iter().zip(norms) {
+            let trace_squared = cell.trace_squared(own);
             sum.energy_squared +=
                 cell.diffusion * (gradient * gradient) + cell.on_facets[0] * trace_squared;
             sum.crossed_squared += cell.on_facets[1] * trace_squared;

@@ -6,7 +6,7 @@ use crate::approximation::Stored;
 use crate::estimate::lifting::{Lifting, LiftingTerms};
 use crate::estimate::minorant::Surplus;
 use crate::estimate::{Detail, Flux, Mu, Rounding, Tuning, UpperBound};
-use crate::forms::{Bases, Norm, Products, norm};
+use crate::forms::{Bases, Norm, Products};
 use crate::model::{Data, Disturbance};
 use crate::quadrature::Audit;
 
@@ -50,7 +50,8 @@ pub(super) fn of(data: &Data, v: &dyn Stored) -> Result<(Vec<Margin>, Audit)> {
 
 /// How far the remainders of the coefficients in L can move u, up to the end of each step.
 fn of_coefficients(data: &Data, v: &dyn Stored) -> Result<Vec<f64>> {
-    let (initial, steps) = (of_capacity(data, v)?, 0..v.times().len() - 1);
+    let (initial, steps) =
+        (Products::at_start(data, &v.finest().spaces[0], &v.level(0)?)?, 0..v.times().len() - 1);
     if !Products::are_missed(data) {
         return Ok(vec![initial; steps.len()]);
     }
@@ -63,20 +64,6 @@ fn of_coefficients(data: &Data, v: &dyn Stored) -> Result<Vec<f64>> {
     steps.map(until).collect()
 }
 
-/// The same for c in the term of φ, from its range on each cell.
-fn of_capacity(data: &Data, v: &dyn Stored) -> Result<f64> {
-    if data.constants().capacity[0] == data.constants().capacity[1] {
-        return Ok(0.0);
-    }
-    let squares =
-        norm::initial_errors(data, &v.finest().spaces[0], &v.level(0)?)?.into_iter().enumerate();
-    let weighted = squares.map(|(cell, square)| {
-        let [least, most] = data.capacities(cell);
-        (most - least).powi(2) / least * square
-    });
-    Ok(weighted.sum::<f64>().sqrt())
-}
-
 /// Up to the end of each step, how far a λ̃ below zero may move u, and a bound of ‖e‖ over space and
 /// time. Both take some upper bound of the error, so the cheapest majorant runs if either is needed.
 fn rough_bounds(data: &Data, v: &dyn Stored) -> Result<Vec<[f64; 2]>> {
@@ -85,7 +72,7 @@ fn rough_bounds(data: &Data, v: &dyn Stored) -> Result<Vec<[f64; 2]>> {
     if constants.deficit == 0.0 && !(constants.floating && sees_mean) {
         return Ok(Vec::new());
     }
-    let norm = Norm { delta: 1.0, gamma: 1.0 };
+    let norm = Norm::DEFAULT;
     let tuning = Tuning {
         norm,
         mu: Mu::Optimal,

@@ -210,7 +210,7 @@ impl Series {
             }
             Regularity::Constant => source.notes.push(
                 "the values are on cells that are no tensor grid of the whole box, and cannot be joined up; as a constant on \
-                 each cell they have an L² error if the case has `exact`, but no energy norm and no bounds".into(),
+                 each cell they have an L² error, but no energy norm".into(),
             ),
             _ => {}
         }

@@ -23,6 +23,7 @@ struct Inequalities {
     mean_reaction: f64,
 }
 
+#[derive(Clone)]
 pub(crate) struct Constants {
     /// C_F. If the problem is floating it is Poincaré's constant.
     pub friedrichs: f64,
@@ -104,8 +105,13 @@ impl Constants {
         constants.damping =
             constants.damping_with(proven.mean_reaction, hypotheses.least_effective_reaction);
         constants.add_traces(cylinder, &proven.traces);
-        [constants.height, constants.transfer] = height::sample(fields, cylinder, &constants);
-        Ok(constants)
+        Ok(constants.sized(fields, cylinder))
+    }
+
+    /// With the rough sizes of a problem's data.
+    pub(super) fn sized(mut self, fields: &Fields, cylinder: &Cylinder) -> Self {
+        [self.height, self.transfer] = height::sample(fields, cylinder, &self);
+        self
     }
 
     fn damping_with(&self, mean_reaction: f64, least_reaction: f64) -> f64 {
@@ -173,6 +179,11 @@ impl Constants {
     /// The range of c, or 1 in a steady problem, where it only scales terms that are zero.
     pub fn unit_capacity(&self) -> [f64; 2] {
         if self.is_steady() { [1.0; 2] } else { self.capacity }
+    }
+
+    /// k, with which the norm is about √k‖e‖ or more at the end: the least c, or κ in a steady problem.
+    pub fn value_weight(&self) -> f64 {
+        if self.is_steady() { self.damping } else { self.capacity[0] }
     }
 
     /// C_F/√ν₁, which bounds ‖η‖ by E(η).

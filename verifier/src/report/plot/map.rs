@@ -14,8 +14,8 @@ use crate::report::number::brief;
 /// What the colours mean.
 #[derive(Clone, Copy)]
 pub enum Palette<'a> {
-    /// Values from zero to `top`, and their name.
-    Ramp { name: &'a str, top: f64 },
+    /// Values between two ends, and their name.
+    Ramp { name: &'a str, ends: [f64; 2] },
     /// 1 for a marked cell, and 0 for another.
     Marks(Pen),
 }
@@ -150,8 +150,8 @@ fn chord(mesh: &Mesh, cell: usize, point: Point) -> Option<[f64; 2]> {
 
 impl Palette<'_> {
     fn shade(self, value: f64) -> usize {
-        let top = if let Self::Ramp { top, .. } = self { top } else { 1.0 };
-        ((value / top * SHADES as f64) as usize).min(SHADES - 1)
+        let [bottom, top] = if let Self::Ramp { ends, .. } = self { ends } else { [0.0, 1.0] };
+        (((value - bottom) / (top - bottom) * SHADES as f64) as usize).min(SHADES - 1)
     }
 
     fn colour(self, shade: usize) -> RGBColor {
@@ -177,11 +177,15 @@ impl Palette<'_> {
         match self {
             Self::Marks(_) => Legend::new(["marked", "not marked"].into_iter())
                 .draw(canvas, |number, spot| swatch(spot, Legend::SAMPLE, 1 - number)),
-            Self::Ramp { name, top } => {
+            Self::Ramp { name, ends: [bottom, top] } => {
                 let (step, y) = (2 * PIXEL, 12 * PIXEL);
                 let end = WIDTH - 11 * CHARACTER;
                 let start = end - SHADES as i32 * step;
-                canvas.text(&format!("{name}: 0"), (start - 5 * PIXEL, y), HPos::Right);
+                canvas.text(
+                    &format!("{name}: {}", brief(bottom)),
+                    (start - 5 * PIXEL, y),
+                    HPos::Right,
+                );
                 // Each runs to the end, so that no seams show.
                 for (shade, x) in (start..end).step_by(step as usize).enumerate() {
                     swatch((x, y), end - x, shade);

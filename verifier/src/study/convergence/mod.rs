@@ -7,7 +7,7 @@ mod trend;
 use heatproof_problems::{Case, Point};
 use serde::Serialize;
 
-use super::{Observer, Options, Verification};
+use super::{ErrorNorm, Observer, Options, Verification};
 use crate::approximation::{Solution, Stored};
 use crate::exchange::Series;
 use crate::model::Cylinder;
@@ -102,7 +102,9 @@ pub fn converge_observed(
         Sequence::Read(all) => given::run(case, &stored(all), options, observer)?,
     };
     let energy = runs.trend(energy_error);
+    let from_bounds = (options.tolerance_norm == ErrorNorm::L2).then_some(0.0);
     let l2 = l2_noise(case, &Cylinder::of_case(case)?)
+        .or(from_bounds)
         .map(|noise| runs.trend(|run| l2_error(run, noise)));
     Ok(Convergence { refined: runs.refined, levels: runs.levels, energy, l2 })
 }
@@ -161,8 +163,9 @@ fn energy_error(run: &Verification) -> Sample {
 }
 
 fn l2_error(run: &Verification, noise: f64) -> Sample {
-    let error = run.l2_error.unwrap_or(0.0);
-    Sample { lower: error, upper: error, is_noise: run.zero_to_rounding || error <= noise }
+    let [lower, upper] = [run.l2_error.or(run.l2_lower), run.l2_error.or(run.l2_upper)];
+    let (lower, upper) = (lower.unwrap_or(0.0), upper.unwrap_or(f64::INFINITY));
+    Sample { lower, upper, is_noise: run.zero_to_rounding || upper <= noise }
 }
 
 /// The L² norm of the rounding in u, from its height along a line through space and time.

@@ -1,25 +1,26 @@
 //! One run, from a case and an approximation to its [`Verification`].
 
+mod answers;
 mod footing;
-mod nodes;
 mod setup;
 
 use std::sync::Arc;
 use std::time::Instant;
 
-use heatproof_problems::{Case, Problem};
+use heatproof_problems::{self as problems, Case, Problem};
 
-use super::bracket::{Bracketing, Enclosure};
+use super::bracket::{Bracketing, Candidate, Enclosure};
 use super::choice::{Bound, Choice};
+use super::kept::Kept;
 use super::levels::Levels;
 use super::stream::{Stream, Streamed, timed};
 use super::verdict::Findings;
-use super::{Observer, Options, Phase, Verification};
+use super::{ErrorNorm, Observer, Options, Phase, Verification};
 use crate::approximation::{Epoch, Regularity, Scheme, Solution, Stepper, Stored};
 use crate::element::{Mosaic, Space};
 use crate::estimate::{Lower, Rounding, UNDERFLOW, UpperBound, lower_bounds};
-use crate::measure::{Measure, TrueError};
-use crate::model::{Cylinder, Fields, Model};
+use crate::measure::{Mean, Measure, TrueError};
+use crate::model::{Cylinder, Fields, Model, Output};
 use crate::quadrature::{Audit, Piecewise};
 use crate::reference::{Layout, Rounds};
 use crate::{Error, Result};
@@ -33,11 +34,17 @@ pub(super) struct Subject<'a> {
     pub name: &'a str,
     pub problem: &'a dyn Problem,
     pub exact: Option<Piecewise<'a>>,
+    pub outputs: &'a [problems::Output],
 }
 
 impl<'a> From<&'a Case> for Subject<'a> {
     fn from(case: &'a Case) -> Self {
-        Self { name: case.name(), problem: case.problem(), exact: Fields::exact(case) }
+        Self {
+            name: case.name(),
+            problem: case.problem(),
+            exact: Fields::exact(case),
+            outputs: case.outputs(),
+        }
     }
 }
 
@@ -51,6 +58,7 @@ pub(super) enum Origin<'a> {
 pub(super) struct Run<'a> {
     subject: Subject<'a>,
     model: Model<'a>,
+    outputs: Vec<Output<'a>>,
     options: &'a Options,
     /// The bounds that are expected to fit into memory.
     choice: Choice,
@@ -78,11 +86,7 @@ impl Run<'_> {
     }
 
     /// The bracket goes on from the reference that is `kept`, and leaves its own there.
-    pub fn verify(
-        &self,
-        kept: &mut Option<Rounds>,
-        observer: &mut dyn Observer,
-    ) -> Result<Verification> {
+    pub fn verify(&self, kept: &mut Kept, observer: &mut dyn Observer) -> Result<Verification> {
         self.on_footing(|footing| {
             let (mut choice, mut of_bracket) = (self.choice.clone(), 0.0);
             footing.placement.split.iter().for_each(|cause| choice.without_theorems(cause));
@@ -91,17 +95,23 @@ impl Run<'_> {
                 Origin::Given(v) => Epoch::of(v, 0, self.cylinder())?,
             };
             let started = timed(&mut of_bracket, || {
-                choice.attempt(Bound::Bracket, || self.bracketing(footing, &epoch, kept, observer))
+                choice.attempt(Bound::Bracket, || {
+                    self.bracketing(footing, &epoch, &mut kept.rounds, observer)
+                })
             });
             let (bracketing, measure) = started?.unzip();
             let mut streamed = self.stream(footing, (epoch, measure), &mut choice, observer)?;
             streamed.timings.setup -= of_bracket;
             streamed.timings.bracket += of_bracket;
             self.check_size(footing, &streamed)?;
-            let findings = self.complete(footing, streamed, bracketing, &mut choice, observer)?;
-            choice.notes.extend(self.interpolant_note(&findings)?);
+            let (lower, enclosure) =
+                self.complete(footing, &mut streamed, bracketing, &mut choice, observer)?;
+            let findings = self.findings(footing, &mut streamed, lower, enclosure.as_ref());
             let mut result =
                 findings.verdict(self.subject.name, self.setting(footing.data), self.options)?;
+            self.answer(&mut result, &streamed, enclosure.as_ref())?;
+            self.add_outputs(&mut result, &streamed.values, kept, observer)?;
+            result.timings.total = self.started.elapsed().as_secs_f64();
             result.notes.append(&mut choice.notes);
             Ok(result)
         })
@@ -115,16 +125,16 @@ impl Run<'_> {
         kept: &'a mut Option<Rounds>,
         observer: &mut dyn Observer,
     ) -> Result<(Bracketing<'a>, Measure<'a>)> {
+        let is_part = Layout::is_part(self.cylinder(), footing.mesh, footing.placement);
+        let v = Candidate {
+            mosaic: &self.mosaic,
+            times: &self.times,
+            part: is_part.then(|| &**self.space()),
+            norm: if self.has_gradient() { self.options.tolerance_norm } else { ErrorNorm::L2 },
+            is_shown: observer.wants_indicators(),
+        };
         let report = &mut |done, total| observer.progress(Phase::Bracket, done, total);
-        let part = Layout::is_part(self.cylinder(), footing.mesh, footing.placement)
-            .then(|| &**self.space());
-        let bracketing = Bracketing::new(
-            (&self.model, part),
-            self.options,
-            (&self.mosaic, &self.times),
-            kept,
-            report,
-        )?;
+        let bracketing = Bracketing::new(&self.model, self.options, v, kept, report)?;
         let mut measure = bracketing.measure();
         measure.enter(epoch)?;
         Ok((bracketing, measure))
@@ -146,8 +156,11 @@ impl Run<'_> {
             };
             footing.data.map_or(Ok(None), new)
         };
+        let placement = footing.data.map(|data| data.placement);
+        let mean = |output| {
+            Mean::new(output, (times, 1), self.options.output_tolerance(), self.options.effort())
+        };
         let true_error = || {
-            let placement = footing.data.map(|data| data.placement);
             let mut own = TrueError::new(self.demand(), self.subject.exact.as_ref()?, placement);
             Some(own.enter(&epoch, times).map(|()| own))
         };
@@ -165,6 +178,8 @@ impl Run<'_> {
             upper: upper?,
             true_error: true_error.transpose()?,
             measure,
+            means: self.outputs.iter().map(|own| self.is_whole().then(|| mean(own))).collect(),
+            placement,
             rounding: Rounding::new(&self.model, self.mosaic.iter()),
             norm: self.options.norm(),
             cylinder: self.cylinder(),
@@ -180,11 +195,11 @@ impl Run<'_> {
     fn complete(
         &self,
         footing: &Footing,
-        mut streamed: Streamed,
+        streamed: &mut Streamed,
         bracketing: Option<Bracketing>,
         choice: &mut Choice,
         observer: &mut dyn Observer,
-    ) -> Result<Findings> {
+    ) -> Result<((Vec<Lower>, Audit), Option<Enclosure>)> {
         let own = self.solution(std::mem::take(&mut streamed.levels));
         let v = if let Origin::Given(given) = self.origin { given } else { &own };
         let progress = |done, total| observer.progress(Phase::Minorant, done, total);
@@ -207,7 +222,7 @@ impl Run<'_> {
         let started = bracketing.zip(streamed.measured.take());
         let enclosure = timed(&mut streamed.timings.bracket, || started.map(conclude).transpose());
         let enclosure = choice.unless_too_large(Bound::Bracket, enclosure)?.flatten();
-        Ok(self.findings(footing, streamed, lower.unwrap_or_default(), enclosure))
+        Ok((lower.unwrap_or_default(), enclosure))
     }
 
     /// Refuses a solution whose norms are lost. The samples of u's size may miss a pulse, which
@@ -224,20 +239,19 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn findings(
+    fn findings<'e>(
         &self,
         footing: &Footing,
-        streamed: Streamed,
+        streamed: &mut Streamed,
         (lower, of_lower): (Vec<Lower>, Audit),
-        enclosure: Option<Enclosure>,
-    ) -> Findings {
-        let Streamed { history, indicators, mut audit, true_error_audit, mut timings, .. } =
-            streamed;
+        enclosure: Option<&'e Enclosure>,
+    ) -> Findings<'e> {
+        let mut audit = std::mem::take(&mut streamed.audit);
         let (options, steps) = (self.options, self.times.len() - 1);
         audit.merge(&of_lower);
         if options.majorant || options.minorant || options.bracket {
             // A reference that was kept may last longer than v, and needs the hypotheses as far.
-            let end = enclosure.as_ref().map_or(self.times[steps], |own| own.reference_end);
+            let end = enclosure.map_or(self.times[steps], |own| own.reference_end);
             audit.caveats.extend(self.model.unproven(footing.mesh, footing.placement, end));
         }
         if let Regularity::Broken(jump) = self.regularity() {
@@ -245,25 +259,26 @@ impl Run<'_> {
                 "{jump}, so its error has no energy norm; the figures take the gradient cell by cell, and leave the jumps out"
             ));
         }
-        timings.total = self.started.elapsed().as_secs_f64();
-        let remainder = streamed.remainder.max(footing.defect());
-        let noise = streamed.noise;
         Findings {
-            history,
-            indicators,
+            history: std::mem::take(&mut streamed.history),
+            indicators: streamed.indicators.take(),
             lower,
             enclosure,
             audit,
-            remainder,
-            true_error_audit,
-            noise,
+            remainder: streamed.remainder.max(footing.defect()),
+            true_error_audit: streamed.true_error_audit.take(),
+            noise: streamed.noise,
             friedrichs: self.model.constants.capacity_friedrichs(),
-            timings,
+            timings: streamed.timings,
         }
     }
 
     fn regularity(&self) -> &Regularity {
         if let Origin::Given(v) = self.origin { v.regularity() } else { &Regularity::Conforming }
+    }
+
+    fn has_gradient(&self) -> bool {
+        *self.regularity() != Regularity::Constant
     }
 
     /// That of a v that conforms.

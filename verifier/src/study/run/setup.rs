@@ -7,7 +7,7 @@ use crate::approximation::{Regularity, Scheme, Stored};
 use crate::element::{Mosaic, Space};
 use crate::estimate::{Mu, Tuning};
 use crate::mesh::{ReferenceCell, divide};
-use crate::model::{Accuracy, Data, Demand, Model};
+use crate::model::{Accuracy, Data, Demand, Model, Output};
 use crate::study::choice::Choice;
 use crate::study::footprint::{Footprint, Holding};
 use crate::study::{Discretisation, Options, Setting};
@@ -59,7 +59,8 @@ impl<'a> Run<'a> {
         let mosaic = Mosaic::single(&Space::lagrange(&cylinder.mesh(cells, shape)?, degree));
         let (times, origin) =
             (divide([0.0, cylinder.final_time], steps), Origin::Own { scheme, cells });
-        Ok(Self { subject, model, options, choice, mosaic, times, origin, started })
+        let outputs = Output::all(&model, subject.outputs)?;
+        Ok(Self { subject, model, outputs, options, choice, mosaic, times, origin, started })
     }
 
     /// Of anyone's v.
@@ -74,6 +75,7 @@ impl<'a> Run<'a> {
             Regularity::Conforming => {}
             Regularity::Continuous(cause) => choice.without_theorems(cause),
             Regularity::Broken(_) => choice.without_theorems("the solution is not continuous"),
+            Regularity::Constant if model.cylinder.is_filled_by(&mosaic) => choice.keep_bracket(),
             Regularity::Constant => choice.clear(),
         }
         let footprint = Footprint {
@@ -87,7 +89,8 @@ impl<'a> Run<'a> {
             holding: Holding::Given,
         };
         let (choice, origin) = (footprint.choice(choice)?, Origin::Given(v));
-        Ok(Self { subject, model, options, choice, mosaic, times, origin, started })
+        let outputs = Output::all(&model, subject.outputs)?;
+        Ok(Self { subject, model, outputs, options, choice, mosaic, times, origin, started })
     }
 
     pub(super) fn demand(&self) -> Demand<'_> {
@@ -127,32 +130,12 @@ impl<'a> Run<'a> {
     }
 
     pub(super) fn setting(&self, data: Option<&Data>) -> Setting {
-        let (mosaic, options) = (&self.mosaic, self.options);
-        let (scheme, cells_per_side) = match self.origin {
-            Origin::Own { scheme, cells } => {
-                (Some(scheme), Some(cells).filter(|_| self.model.cylinder.given_mesh().is_none()))
-            }
-            Origin::Given(_) => (None, None),
-        };
-        Setting {
-            dimension: mosaic.dimension(),
-            shape: mosaic.shape(),
-            cells_per_side,
-            cells: mosaic.cell_count(),
-            nodes: self.mosaic.size(),
-            degree: self.mosaic.degree(),
-            steps: self.times.len() - 1,
-            final_time: self.times[self.times.len() - 1],
-            steady: self.model.cylinder.is_steady,
-            scheme,
-            flux: options.flux.name(),
-            mu: options.mu,
-            delta: options.delta,
-            gamma: options.gamma,
-            minorant_norm: options.minorant_norm,
-            friedrichs: self.model.constants.friedrichs,
-            ellipticity: self.model.constants.ellipticity,
-            gauss_points: data.map_or([0; 2], |data| data.quadrature().points),
+        let mut setting = Setting::new(&self.model, self.options, &self.mosaic, &self.times);
+        setting.gauss_points = data.map_or([0; 2], |data| data.quadrature().points);
+        if let Origin::Own { scheme, cells } = self.origin {
+            setting.scheme = Some(scheme);
+            setting.cells_per_side = Some(cells).filter(|_| self.cylinder().given_mesh().is_none());
         }
+        setting
     }
 }

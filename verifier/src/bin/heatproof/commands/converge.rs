@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use heatproof::{Convergence, Refine, Sequence, Series, converge_observed, report};
+use heatproof::{Convergence, ErrorNorm, Refine, Sequence, Series, converge_observed, report};
 
-use super::judgement::{shortfall, violations};
+use super::gates::{Gate, shortfall};
+use super::judgement::violations;
 use crate::flags::values::{choice, count, positive};
 use crate::flags::{BoundFlags, CaseFlags, MethodFlags, ReadFlags, ReportFlag};
 use crate::watcher::Watcher;
@@ -22,12 +23,6 @@ Examples:
 
 const REFINES: [(&str, Refine); 3] =
     [("both", Refine::Both), ("space", Refine::Space), ("time", Refine::Time)];
-
-#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
-enum Norm {
-    Energy,
-    L2,
-}
 
 /// Measure the order of convergence, of heatproof's solutions or of yours
 #[derive(clap::Args)]
@@ -49,13 +44,9 @@ pub struct Converge {
     #[arg(long, value_name = "L", value_parser = count)]
     levels: Option<usize>,
 
-    /// Exit with status 1 unless the two finest levels show at least this order, and no trap
+    /// Exit with status 1 unless the two finest levels show at least this order in --norm, and no trap
     #[arg(long, value_name = "P", value_parser = positive)]
     expect_order: Option<f64>,
-
-    /// The norm of --expect-order: that of the bounds, or L² at the final time
-    #[arg(long, default_value = "energy", ignore_case = true)]
-    norm: Norm,
 
     /// How far the order may fall short of --expect-order
     #[arg(long, value_name = "D", default_value_t = 0.1, value_parser = positive)]
@@ -79,9 +70,6 @@ pub struct Converge {
 impl Converge {
     pub fn run(&self) -> Result<Failures> {
         let (case, options) = (self.case.open()?, self.bounds.options()?);
-        if self.norm == Norm::L2 && case.exact().is_none() {
-            return Err("--norm l2 needs a case with `exact`: the bounds are in energy".into());
-        }
         let mut watcher = Watcher::new();
         let each = self.solutions.iter().zip(self.reading.options(self.solutions.len())?);
         let solutions = each.map(|(path, reading)| Series::open(&[path], case.problem(), &reading));
@@ -94,7 +82,7 @@ impl Converge {
         watcher.finish()?;
         self.report.write(|| report::convergence(&case, &study, &self.solutions))?;
 
-        let gate = self.expect_order.map(|order| self.gate(&study, order));
+        let gate = self.expect_order.map(|order| self.gate(&study, order, options.tolerance_norm));
         let mut failures: Failures =
             study.levels.iter().flat_map(|level| violations(&level.verification)).collect();
         failures.extend(gate.clone().and_then(|gate| gate.err()));
@@ -110,20 +98,20 @@ impl Converge {
     }
 
     /// That the study shows the `expected` order, or why it does not.
-    fn gate(&self, study: &Convergence, expected: f64) -> std::result::Result<String, String> {
+    fn gate(&self, study: &Convergence, expected: f64, norm: ErrorNorm) -> Gate {
         if let Some(cause) = study.levels.iter().find_map(|level| shortfall(&level.verification)) {
             return Err(format!("no order is shown for the case: {cause}"));
         }
         let mut sources =
             study.levels.iter().filter_map(|level| level.verification.source.as_ref());
-        if self.norm == Norm::Energy && sources.any(|source| !source.continuous) {
+        if norm == ErrorNorm::Energy && sources.any(|source| !source.continuous) {
             return Err(
                 "a solution that is not continuous has no order in the energy norm; try --norm l2"
                     .into(),
             );
         }
-        let (norm, trend) = match (self.norm, &study.l2) {
-            (Norm::L2, Some(l2)) => ("L²", l2),
+        let (norm, trend) = match (norm, &study.l2) {
+            (ErrorNorm::L2, Some(l2)) => ("L²", l2),
             _ => ("energy", &study.energy),
         };
         let wanted = format!("at least {expected} − {} was expected", self.order_tolerance);

@@ -1,11 +1,13 @@
-//! One file for each command. `verify` and `certify` share `judgement`.
+//! One file for each command. `verify` and `certify` share `judgement`, and `gates` has the checks.
 
 mod certify;
 mod completions;
 mod converge;
+mod gates;
 mod judgement;
 mod list;
 mod new;
+mod solve;
 mod tables;
 mod verify;
 
@@ -16,6 +18,7 @@ pub enum Command {
     Verify(verify::Verify),
     Certify(certify::Certify),
     Converge(converge::Converge),
+    Solve(solve::Solve),
     Tables(tables::Tables),
     List(list::List),
     New(new::New),
@@ -28,6 +31,7 @@ impl Command {
             Self::Verify(command) => command.run(),
             Self::Certify(command) => command.run(),
             Self::Converge(command) => command.run(),
+            Self::Solve(command) => command.run(),
             Self::Tables(command) => command.run(),
             Self::List(command) => command.run(),
             Self::New(command) => command.run(),

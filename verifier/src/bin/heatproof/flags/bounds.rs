@@ -1,8 +1,8 @@
 //! Which bounds are computed, in which norm, and how.
 
-use heatproof::{Flux, MinorantNorm, Mu, Options};
+use heatproof::{ErrorNorm, Flux, MinorantNorm, Mu, Options};
 
-use super::values::{choice, count, number, positive};
+use super::values::{choice, count, number, positive, relative};
 use crate::Result;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
@@ -24,6 +24,15 @@ pub struct BoundFlags {
     /// The upper/lower − 1 that the bracket aims for
     #[arg(long, value_parser = positive, default_value_t = Options::default().tolerance)]
     tolerance: f64,
+
+    /// The norm that --tolerance is for: that of the theorems, or L² at the final time
+    #[arg(long, default_value = "energy", ignore_case = true)]
+    #[arg(value_parser = choice([("energy", ErrorNorm::Energy), ("l2", ErrorNorm::L2)]))]
+    norm: ErrorNorm,
+
+    /// The width that an output's bounds aim for, as a share of its value [default: a tenth of --tolerance]
+    #[arg(long, value_name = "SHARE", value_parser = relative)]
+    output_tolerance: Option<f64>,
 
     /// The work after which the bracket stops refining, in 10⁹ operations. Less than the default
     /// also subdivides less along a curved jump of the data
@@ -81,6 +90,7 @@ impl BoundFlags {
         options.minorant = wants(Bound::Minorant);
         options.bracket = wants(Bound::Bracket);
         (options.tolerance, options.budget) = (self.tolerance, self.budget);
+        (options.tolerance_norm, options.output_tolerance) = (self.norm, self.output_tolerance);
         (options.flux, options.mu) = (self.flux.clone(), self.mu);
         (options.flux_order, options.flux_time_degree) = (self.flux_order, self.flux_time_degree);
         (options.delta, options.gamma) = (self.delta, self.gamma);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::ReportFlag;
-use super::values::{count, positive, share};
+use super::values::{count, positive, relative, share};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Output")]
@@ -18,6 +18,10 @@ pub struct OutputFlags {
     /// Exit with status 1 unless the error is proven to be below E
     #[arg(long, value_name = "E", value_parser = positive)]
     pub max_error: Option<f64>,
+
+    /// Exit with status 1 unless the relative error is proven to be below R, such as 0.01 or 1%
+    #[arg(long, value_name = "R", value_parser = relative)]
+    pub max_relative_error: Option<f64>,
 
     /// Show the bounds over time, and their terms on each slab and accumulated
     #[arg(long)]
@@ -35,7 +39,7 @@ pub struct OutputFlags {
     #[arg(long, value_name = "THETA", value_parser = share)]
     bulk: Option<f64>,
 
-    /// Write v, the error and the indicator as a series for ParaView, or for a steady case as FILE.vtu
+    /// Write v and its error on each cell as a series for ParaView, or for a steady case as FILE.vtu
     #[arg(long, value_name = "FILE.pvd")]
     pub vtu: Option<PathBuf>,
 }

@@ -15,6 +15,11 @@ pub fn share(text: &str) -> Result<f64, String> {
     Some(positive(text)?).filter(|&value| value <= 1.0).ok_or("it must be at most 1".into())
 }
 
+/// A positive number, or so many hundredths.
+pub fn relative(text: &str) -> Result<f64, String> {
+    text.trim().strip_suffix('%').map_or_else(|| positive(text), |own| Ok(positive(own)? / 100.0))
+}
+
 pub fn count(text: &str) -> Result<usize, String> {
     match text.trim().parse() {
         Ok(count) if count > 0 => Ok(count),

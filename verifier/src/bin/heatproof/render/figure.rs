@@ -16,6 +16,14 @@ pub fn near(value: f64) -> String {
     Rounding::Nearest.print(value)
 }
 
+pub fn percent_down(share: f64) -> String {
+    Rounding::Down.percent(share)
+}
+
+pub fn percent_up(share: f64) -> String {
+    Rounding::Up.percent(share)
+}
+
 /// A number that the user gave, with all of its digits and no more.
 pub fn plain(value: f64) -> String {
     let is_moderate = value == 0.0 || (1e-4..1e9).contains(&value.abs());

@@ -10,13 +10,30 @@ use serde_json::{Map, Value, json};
 use crate::flags::OutputFlags;
 
 /// The keys that scripts may rely on at the top level of every result.
-const FIXED: [&str; 8] =
-    ["case", "error", "l2_error", "majorant", "minorant", "lower", "upper", "guaranteed"];
+const FIXED: [&str; 17] = [
+    "case",
+    "error",
+    "l2_error",
+    "majorant",
+    "minorant",
+    "lower",
+    "upper",
+    "guaranteed",
+    "norm",
+    "relative_error",
+    "relative_lower",
+    "relative_upper",
+    "l2_lower",
+    "l2_upper",
+    "max_nodal_error",
+    "outputs",
+    "advice",
+];
 
 pub fn verification(
     case: &Case,
     result: &Verification,
-    output: &OutputFlags,
+    output: Option<&OutputFlags>,
     failures: &[String],
 ) -> impl Serialize + use<> {
     /// As a tree of values, a long history would take more memory than the run.
@@ -31,7 +48,7 @@ pub fn verification(
     let mut object = json!(result);
     object["parameters"] = parameters(case);
     object["failures"] = json!(failures);
-    if let Some(cells) = &result.indicators {
+    if let Some((cells, output)) = result.indicators.as_ref().zip(output) {
         object["indicators"] = indicators(cells, output, result.zero_to_rounding);
     }
     let mut object = object.as_object_mut().map(std::mem::take).unwrap_or_default();

@@ -1,5 +1,6 @@
 //! One verification as text: the answer, the figures, and how they came about.
 
+use heatproof::report;
 use heatproof::{
     Bracket, Case, MinorantNorm, Scheme, Setting, Shape, Source, Timings, Verification,
 };
@@ -12,11 +13,23 @@ pub fn summary(case: &Case, result: &Verification) -> String {
     let mut text = format!("{}: {}\n", title(case), answer(result));
     text.extend(result.caveats.iter().map(|caveat| format!("  not guaranteed: {caveat}\n")));
     text.extend(result.notes.iter().map(|note| format!("  note: {note}\n")));
-    let parts = [text, figures(result), circumstances(result)];
+    let parts = [text, answers(result), figures(result), circumstances(result)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
 }
 
 fn answer(result: &Verification) -> String {
+    let relative = report::relative_error(result).map(|own| format!("; relative error {own}"));
+    absolute(result) + &relative.unwrap_or_default()
+}
+
+fn answers(result: &Verification) -> String {
+    table(
+        &["", ""],
+        report::answers(result).into_iter().map(|(name, text)| vec![one_line(&name), text]),
+    )
+}
+
+fn absolute(result: &Verification) -> String {
     let claim = match (result.lower.map(down), result.upper.map(up)) {
         (Some(lower), Some(upper)) => format!("{lower} ≤ error ≤ {upper}"),
         (None, Some(upper)) => format!("error ≤ {upper}"),
@@ -24,6 +37,9 @@ fn answer(result: &Verification) -> String {
         (None, None) => {
             return match result.error {
                 Some(error) => format!("error = {}, with no bounds", near(error)),
+                None if let Some((lower, upper)) = result.l2_lower.zip(result.l2_upper) => {
+                    format!("{} ≤ L² error ≤ {}, with no energy norm", down(lower), up(upper))
+                }
                 None if let Some(error) = result.l2_error => {
                     format!("L² error = {}, with no energy norm and no bounds", near(error))
                 }
@@ -53,12 +69,6 @@ fn figures(result: &Verification) -> String {
         row("error", result.error, None, near),
         row("lower", tightest(result.lower), indices.lower, down),
         row("minorant", result.minorant, indices.minorant, down),
-        row(
-            if result.setting.steady { "L² error" } else { "L² error at T" },
-            result.l2_error,
-            None,
-            near,
-        ),
     ]
     .into_iter()
     .flatten()
@@ -111,7 +121,10 @@ pub(super) fn method(setting: &Setting) -> String {
         Some(Scheme::Interpolant) => ", interpolant",
         _ => "",
     };
-    format!("degree {}{scheme}", setting.degree)
+    match setting.time_degree {
+        ..2 => format!("degree {}{scheme}", setting.degree),
+        in_time => format!("degree {} in space and {in_time} in time", setting.degree),
+    }
 }
 
 /// How the norms differ from the default, if they do.
@@ -140,10 +153,10 @@ fn bracket(bracket: &Bracket, spread: Option<f64>) -> String {
 }
 
 fn timings(timings: &Timings) -> String {
-    let Timings { setup, solve, error, majorant, minorant, bracket, total, .. } = *timings;
-    let names = ["setup", "solve", "error", "majorant", "minorant", "bracket"];
-    let shares =
-        [setup, solve, error, majorant, minorant, bracket].map(|part| 100.0 * part / total);
+    let Timings { setup, solve, error, majorant, minorant, bracket, outputs, total, .. } = *timings;
+    let names = ["setup", "solve", "error", "majorant", "minorant", "bracket", "outputs"];
+    let shares = [setup, solve, error, majorant, minorant, bracket, outputs]
+        .map(|part| 100.0 * part / total);
     let parts = names.iter().zip(shares).filter(|&(_, share)| share >= 0.5);
     let parts: Vec<_> = parts.map(|(name, share)| format!("{name} {share:.0}%")).collect();
     format!("{}: {}", seconds(total), parts.join(", "))

@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::element::{Mosaic, Space};
+use super::{Mosaic, Space};
 use crate::mesh::{Mesh, ReferenceCell, Shape};
 
 /// A mosaic of one affine mesh is shown as it is, and any other cut into simplices.
-pub(super) struct Sketch {
-    mosaic: Arc<Mosaic>,
+pub(crate) struct Sketch {
+    pub mosaic: Arc<Mosaic>,
     pub space: Arc<Space>,
     /// The cell of the mosaic that each simplex comes from.
     hosts: Vec<usize>,

@@ -1,0 +1,171 @@
+//! Where an output is taken, and whether the norm bounds it there.
+
+use crate::Problem;
+use crate::case::data::Data;
+use crate::definition::{Domain, Output, Over};
+use crate::error::{CaseErrorKind::IllPosed, Fault};
+use crate::expression::{Comparison, Expr, Test};
+use crate::geometry::simplex::around;
+use crate::layout::slack;
+
+/// A box that stands in for a point reaches this share of the domain to each side.
+const SUGGESTED: f64 = 1e-3;
+/// A thinner box than this share of its coordinates cannot be meshed.
+const THINNEST: f64 = 1e-6;
+
+type Sides = Vec<[f64; 2]>;
+
+#[derive(Default)]
+pub(super) struct Region {
+    /// The boundary parts that it may meet, if it lies on the boundary.
+    pub parts: Vec<usize>,
+    pub planes: [Vec<f64>; 3],
+    /// The ends of its box that leave out anything, each with its axis and whether it is the upper.
+    limits: Vec<(usize, bool, f64)>,
+}
+
+impl Region {
+    pub fn new(data: &Data, output: &Output, parameters: &[f64]) -> Result<Self, Fault> {
+        let refuse = |cause: String| {
+            let message = format!("the output `{}` {cause}", output.name.escape_debug());
+            IllPosed.at(output.span.clone(), message)
+        };
+        let sides =
+            match &output.over {
+                Over::Box(sides) => Some(Vec::from_iter(sides.iter().map(|ends| {
+                    ends.each_ref().map(|end| end.expr.value([0.0; 3], 0.0, parameters))
+                }))),
+                Over::Face(face) => {
+                    let mut sides = data.domain().to_vec();
+                    sides[face.axis] = [sides[face.axis][usize::from(face.upper)]; 2];
+                    Some(sides)
+                }
+                _ => None,
+            };
+        let region = match (sides, &output.over) {
+            (Some(sides), _) => {
+                Self::of_box(data, snapped(data, sides).map_err(refuse)?).map_err(refuse)?
+            }
+            (None, Over::Part(part)) => Self { parts: vec![*part], ..Self::default() },
+            _ => Self::default(),
+        };
+        if output.is_final && !region.parts.is_empty() {
+            let cause = "is taken on the boundary at one instant, which the error's norm does not \
+                         bound; add time = \"mean\", or give a thin box beside the boundary";
+            return Err(refuse(cause.into()));
+        }
+        Ok(region)
+    }
+
+    fn of_box(data: &Data, sides: Sides) -> Result<Self, String> {
+        let (mut region, domain) = (Self::default(), data.domain());
+        let flat =
+            Vec::from_iter((0..sides.len()).filter(|&axis| sides[axis][0] == sides[axis][1]));
+        match flat[..] {
+            [] if meets_cells(data, &sides) => {}
+            [] => return Err("has a box that lies outside the mesh".into()),
+            [axis] if lies_on_boundary(data, &sides, axis) => {
+                region.parts = (0..data.definition.boundary.len()).collect();
+            }
+            _ => return Err(too_thin(data, &sides)),
+        }
+        for (axis, &[start, end]) in sides.iter().enumerate() {
+            // A mesher's rounding must not decide whether a facet lies on a plane inside the box.
+            let is_loose = start == end && !domain[axis].contains(&start);
+            let margin = if is_loose { slack(&data.layout.whole, axis) } else { 0.0 };
+            if start > domain[axis][0] {
+                region.limits.push((axis, false, start - margin));
+            }
+            if end < domain[axis][1] {
+                region.limits.push((axis, true, end + margin));
+            }
+            let is_inner =
+                |own: &f64| start < end && domain[axis][0] < *own && *own < domain[axis][1];
+            region.planes[axis].extend([start, end].into_iter().filter(is_inner));
+        }
+        Ok(region)
+    }
+
+    /// Whether a point is in its box. The ends join the `parameters`, and so count as exact.
+    pub fn test(&self, parameters: &mut Vec<f64>) -> Test {
+        let compare = |&(axis, is_upper, end): &(usize, bool, f64)| {
+            let mut sides = [Expr::Parameter(parameters.len()), Expr::Coordinate(axis)];
+            parameters.push(end);
+            sides.rotate_left(usize::from(is_upper));
+            Test::Compare(Comparison::LessOrEqual, Box::new(sides))
+        };
+        Test::All(self.limits.iter().map(compare).collect())
+    }
+}
+
+/// The box with each end on the face that it misses by rounding, if it is a box within the case's.
+fn snapped(data: &Data, mut sides: Sides) -> Result<Sides, String> {
+    for (axis, (side, whole)) in sides.iter_mut().zip(data.domain()).enumerate() {
+        let is_near = |a: f64, b: f64| (a - b).abs() <= slack(&data.layout.whole, axis);
+        *side =
+            side.map(|end| whole.iter().copied().find(|&face| is_near(face, end)).unwrap_or(end));
+        let ([start, end], own) = (*side, show(&[*side]));
+        if !(start <= end && (end - start).is_finite()) {
+            return Err(format!(
+                "has the interval {own}, whose ends must be finite and must not fall"
+            ));
+        }
+        // A polygon may fall short of the round body that the box was drawn around.
+        let is_box = matches!(data.definition.domain, Domain::Box(_));
+        if is_box && (start < whole[0] || whole[1] < end) {
+            return Err(format!(
+                "has the interval {own}, which leaves the domain's {}",
+                show(&[*whole])
+            ));
+        }
+        if start < end && end - start < THINNEST * whole[0].abs().max(whole[1].abs()) {
+            return Err(too_thin(data, &sides));
+        }
+    }
+    Ok(sides)
+}
+
+fn overlap(ours: &[[f64; 2]], theirs: [[f64; 2]; 3], axis: usize) -> bool {
+    ours[axis][0] < theirs[axis][1] && theirs[axis][0] < ours[axis][1]
+}
+
+fn meets_cells(data: &Data, sides: &Sides) -> bool {
+    data.layout.frame.as_ref().is_none_or(|frame| {
+        let mut cells =
+            (0..frame.mesh.cells.iter().len()).map(|cell| around(&frame.mesh.corners(cell)));
+        cells.any(|cell| (0..sides.len()).all(|axis| overlap(sides, cell, axis)))
+    })
+}
+
+/// Whether a box that is flat across one axis holds any of the boundary.
+fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> bool {
+    let (plane, slack) = (sides[flat][0], slack(&data.layout.whole, flat));
+    if data.layout.frame.is_none() {
+        return data.domain()[flat].contains(&plane);
+    }
+    data.layout.facets(|_| true).map(|facet| around(&facet.corners)).any(|facet| {
+        facet[flat].iter().all(|end| (end - plane).abs() <= slack)
+            && (0..sides.len()).all(|axis| axis == flat || overlap(sides, facet, axis))
+    })
+}
+
+/// The refusal of a point, a line or an inner plane, with a box that works.
+fn too_thin(data: &Data, sides: &Sides) -> String {
+    let widened = sides.iter().zip(data.domain()).map(|(&[start, end], &[first, last])| {
+        let reach = 10_f64.powf((SUGGESTED * (last - first)).log10().round());
+        let tidy = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
+        match end - start < reach {
+            true => [tidy(start - reach).max(first), tidy(end + reach).min(last)],
+            false => [start, end],
+        }
+    });
+    format!(
+        "has too thin a box: the error's norm does not bound u at a point, on a line or on an inner \
+         plane; take the mean over a small box, as in over = [{}]",
+        show(&Vec::from_iter(widened))
+    )
+}
+
+fn show(sides: &[[f64; 2]]) -> String {
+    Vec::from_iter(sides.iter().map(|[start, end]| format!("[{start}, {end}]"))).join(", ")
+}

@@ -1,0 +1,87 @@
+//! What a result tells an engineer, in words that the text output and the page share.
+
+use super::number::{Rounding, at_most, brief};
+use crate::study::{Advice, Location, OutputBounds, Refine, Verification};
+
+/// Half of an error that lies in more of the domain, or of the time, than this is spread out.
+const SPREAD: f64 = 0.3;
+
+/// The relative error as percentages: its bounds, or else its true value.
+pub fn relative_error(result: &Verification) -> Option<String> {
+    let lower = result.relative_lower.map(|own| Rounding::Down.percent(own));
+    match (lower, result.relative_upper.map(|own| Rounding::Up.percent(own))) {
+        (Some(lower), Some(upper)) => Some(format!("{lower} to {upper}")),
+        (None, Some(upper)) => Some(format!("at most {upper}")),
+        _ => result.relative_error.map(|own| Rounding::Nearest.percent(own)),
+    }
+}
+
+/// The outputs, the errors at the end, where the error is and what to refine: a name and a line for each.
+pub fn answers(result: &Verification) -> Vec<(String, String)> {
+    let at_end = if result.setting.steady { "" } else { " at T" };
+    let location = result.location.as_ref();
+    let others = [
+        (format!("L² error{at_end}"), l2_error(result)),
+        (
+            format!("nodal error{at_end}"),
+            result.max_nodal_error.map(|own| format!("{} at most", Rounding::Up.print(own))),
+        ),
+        ("where".into(), location.map(|own| place(own, result.setting.final_time))),
+        ("refine".into(), result.advice.as_ref().map(|own| advice(own, result.setting.steady))),
+    ];
+    let outputs = result.outputs.iter().map(|own| (format!("output {}", own.name), output(own)));
+    outputs.chain(others).filter_map(|(name, line)| Some((name, line?))).collect()
+}
+
+fn interval(lower: Option<f64>, upper: Option<f64>) -> Option<String> {
+    let upper = Rounding::Up.print(upper?);
+    Some(lower.map_or(format!("at most {upper}"), |lower| {
+        format!("{} to {upper}", Rounding::Down.print(lower))
+    }))
+}
+
+fn output(output: &OutputBounds) -> Option<String> {
+    let value =
+        output.value.map(|own| format!("the solution has {}", Rounding::Nearest.print(own)));
+    let bounds = interval(output.lower, output.upper).map(|own| format!("{own}, guaranteed"));
+    bounds.into_iter().chain(value).reduce(|bounds, value| format!("{bounds}; {value}"))
+}
+
+fn l2_error(result: &Verification) -> Option<String> {
+    let error = result.l2_error.map(|own| Rounding::Nearest.print(own));
+    match (error, interval(result.l2_lower, result.l2_upper)) {
+        (Some(error), Some(bounds)) => Some(format!("{error}, and without u {bounds}")),
+        (error, bounds) => error.or(bounds),
+    }
+}
+
+fn place(location: &Location, end: f64) -> String {
+    let share = at_most(2, 100.0 * location.share);
+    let peak = Vec::from_iter(location.peak.iter().map(|&own| brief(own))).join(", ");
+    let peak = if location.peak.len() == 1 { format!("x = {peak}") } else { format!("({peak})") };
+    let place = match location.share > SPREAD {
+        true => format!("spread over the domain, and densest at {peak}"),
+        false => format!("half of it in {share}% of the domain, and densest at {peak}"),
+    };
+    match location.span {
+        Some([from, to]) if to - from < end => {
+            format!("{place}; half arises from t = {} to {}", brief(from), brief(to))
+        }
+        _ => place,
+    }
+}
+
+fn advice(advice: &Advice, is_steady: bool) -> String {
+    let Some((refine, gain)) = advice.refine.zip(advice.gain) else {
+        return "nothing: see the note".into();
+    };
+    let (name, halved) = match refine {
+        Refine::Space => ("space", "the cells' size"),
+        Refine::Time => ("time", "the step"),
+        Refine::Both => ("both", "the cells' size and the step"),
+    };
+    let [space, time] = [advice.space, advice.time].map(|own| at_most(2, own));
+    let parts =
+        if is_steady { String::new() } else { format!(" (space gives {space}, time {time})") };
+    format!("{name}{parts}: halving {halved} should divide the error by {}", at_most(2, gain))
+}
