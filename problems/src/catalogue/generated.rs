@@ -3619,6 +3619,9 @@ mod case_nafems_t3 {
         "[boundary.xmax]\n",
         "type = \"dirichlet\"\n",
         "value = \"100 * sin(pi*t/40)\"\n",
+        "\n",
+        "[output.benchmark]\n",
+        "over = [[0.0799, 0.0801]]\n",
     );
 
     pub fn kernels(_: &[f64]) -> Kernels {
@@ -3854,6 +3857,9 @@ mod case_nafems_t4 {
         "type = \"robin\"\n",
         "transfer = 750\n",
         "ambient = 0\n",
+        "\n",
+        "[output.benchmark]\n",
+        "over = [[0.6, 0.6], [0.199, 0.201]]\n",
     );
 
     pub fn kernels(_: &[f64]) -> Kernels {

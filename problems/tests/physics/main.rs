@@ -6,6 +6,7 @@ mod gmsh;
 mod grids;
 mod hypotheses;
 mod materials;
+mod outputs;
 mod refusals;
 mod singular;
 

@@ -79,6 +79,11 @@ pub(crate) trait Stored: Sync {
         self.finest().mean_box()
     }
 
+    /// Whether its mosaics have the solver's cells, and not parts of them.
+    fn has_own_cells(&self) -> bool {
+        true
+    }
+
     /// How far rounding may have moved its points.
     fn slack(&self) -> f64 {
         0.0

@@ -96,7 +96,7 @@ impl Size {
 fn densities(data: &Data, output: &Output) -> Vec<f64> {
     let mesh = data.mesh();
     let each = output.patches(mesh, data.placement).into_iter().map(|patch| {
-        let size = output.size(output.density.on(data.placement.zone(patch.cell)), mesh, patch);
+        let size = output.largest_density(mesh, data.placement.zone(patch.cell), patch);
         (patch.cell, size * mesh.measure(patch) / mesh.cell_volume(patch.cell).sqrt())
     });
     sum_by_cell(mesh.cell_count(), each)

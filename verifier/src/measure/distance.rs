@@ -70,6 +70,8 @@ pub(crate) struct Measured {
     /// The same norms as computed, and the terms of the last.
     pub computed: Vec<f64>,
     pub terms: ErrorTerms,
+    /// The integral in that square over the first step.
+    pub first: f64,
     /// Bounds of ‖w − v‖ at the end.
     pub l2: [f64; 2],
     /// For a measure that was [dissecting](Measure::dissecting): a mesh, and the part of the square on each of its cells.
@@ -306,6 +308,9 @@ impl<'a> Measure<'a> {
                 .add(all.iter().map(|(pieces, own)| (own.spans[n], pieces.is_astride)), dropped[n]);
             if self.merged[span.step + 1] == self.times[span.v[0].step + 1] {
                 self.measured.history.push(self.tally.bounds(norm)?);
+                if self.measured.computed.is_empty() {
+                    self.measured.first = norm.integral(&self.tally.terms);
+                }
                 self.measured.computed.push(norm.of(&self.tally.terms));
             }
         }

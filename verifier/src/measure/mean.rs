@@ -1,10 +1,13 @@
 //! An output of a finite element function, with a bound of what its rules miss.
 
+use std::sync::Arc;
+
 use super::places::Place;
 use crate::Result;
-use crate::algebra::{Factor, Scratch};
+use crate::algebra::Scratch;
+use crate::algebra::arrays::multiply;
 use crate::approximation::{Epoch, Trajectory};
-use crate::element::{Part, Slab};
+use crate::element::{Part, Slab, Space};
 use crate::forms::excess::squares_of;
 use crate::model::{Accuracy, Datum, Demand, Output, Placement};
 use crate::quadrature::{Audit, Basis, Effort, Leaf, Piecewise, Sampled, times};
@@ -33,6 +36,8 @@ pub(crate) struct Mean<'a> {
     /// J so far, and J for the weight 1 and the function 1.
     pub integral: Integral,
     pub measure: Integral,
+    /// A bound of ‖j‖², over time too unless it is taken at T.
+    pub density_squared: f64,
     pub audit: Audit,
 }
 
@@ -42,6 +47,8 @@ struct Rule<'a> {
     field: Sampled<'a>,
     /// The root mean square of what the rule misses of it, on each leaf where that is not zero.
     leaves: Vec<Leaf<f64>>,
+    /// A bound of its squared norm.
+    square: f64,
 }
 
 impl<'a> Mean<'a> {
@@ -57,29 +64,33 @@ impl<'a> Mean<'a> {
             accuracy,
             ..Demand::of_weights(&output.adjoint, [1, time_degree], 0.0, effort)
         };
-        let (rules, last_step, integral, measure, audit) = Default::default();
-        Self { output, demand, times, rules, last_step, integral, measure, audit }
+        let (rules, last_step, integral, measure, density_squared, audit) = Default::default();
+        Self { output, demand, times, rules, last_step, integral, measure, density_squared, audit }
     }
 
-    /// Of the whole of a w, whose mesh is not cut.
+    /// Of the whole of a w, whose mesh follows the zones and the boundary parts.
     pub fn of(mut self, w: &Trajectory, placement: &Placement) -> Result<Self> {
-        let places =
-            self.parts().into_iter().map(|part| (0, Place::own(&w.space, placement, part)));
-        self.fit(places.collect(), &w.times)?;
+        self.last_step = w.slabs.len() - 1;
+        let output = self.output;
+        let own = || {
+            Ok(output.places().iter().map(|&part| Place::own(&w.space, placement, part)).collect())
+        };
+        self.fit((0, &w.space), &w.times, own)?;
         w.slabs.iter().try_for_each(|slab| self.add(std::slice::from_ref(slab)))?;
         Ok(self)
     }
 
     /// Gets ready for the slabs of v's next epoch. The `placement` is that of its mesh, if that conforms.
     pub fn enter(&mut self, epoch: &Epoch, placement: Option<&Placement>) -> Result<()> {
-        let (cylinder, mut places) = (&self.output.adjoint.cylinder, Vec::new());
-        if !self.output.is_final || epoch.steps.end + 1 == self.times.len() {
-            for (number, space) in epoch.mosaic.spaces.iter().enumerate() {
-                let own = Place::all(cylinder, space, placement, &self.parts())?;
-                places.extend(own.into_iter().map(|place| (number, place)));
-            }
+        let (output, is_last) = (self.output, epoch.steps.end + 1 == self.times.len());
+        (self.rules, self.measure, self.last_step) =
+            (Vec::new(), Integral::default(), epoch.steps.len() - 1);
+        for space in epoch.mosaic.spaces.iter().enumerate().filter(|_| is_last || !output.is_final)
+        {
+            let cut = || Place::all(&output.adjoint.cylinder, space.1, placement, &output.places());
+            self.fit(space, epoch.times(self.times), cut)?;
         }
-        self.fit(places, epoch.times(self.times))
+        Ok(())
     }
 
     /// Takes in the next slab on each space.
@@ -100,39 +111,54 @@ impl<'a> Mean<'a> {
         self.integral.value / self.measure.value
     }
 
-    fn parts(&self) -> Vec<Option<usize>> {
-        match self.output.parts {
-            [] => vec![None],
-            parts => parts.iter().copied().map(Some).collect(),
-        }
-    }
-
-    fn fit(&mut self, places: Vec<(usize, Place)>, times: &[f64]) -> Result<()> {
+    /// Adds the rules on one space. An affine mesh is clipped to the region's box. Any other takes
+    /// its `places`, and the formulas find the region in them.
+    fn fit(
+        &mut self,
+        (number, space): (usize, &Arc<Space>),
+        times: &[f64],
+        places: impl FnOnce() -> Result<Vec<Place>>,
+    ) -> Result<()> {
         let (output, instant) = (self.output, &[0.0; 2][..]);
-        (self.rules, self.measure, self.last_step) =
-            (Vec::new(), Integral::default(), times.len() - 2);
-        let duration = if output.is_final { 1.0 } else { self.times[self.times.len() - 1] };
-        for (number, mut place) in places {
-            place.patches.retain(|&patch| {
-                let zone = place.zones.get(patch.cell).copied().unwrap_or(0);
-                output.size(output.indicator.on(zone), &place.space.mesh, patch) > 0.0
-            });
-            if place.patches.is_empty() {
+        let (times, duration) = if output.is_final {
+            (instant, 1.0)
+        } else {
+            (times, self.times[self.times.len() - 1])
+        };
+        let clipped = output.bounds.filter(|_| space.mesh.is_affine());
+        let within = |bounds| {
+            Place::within(&output.adjoint.cylinder, space, bounds, !output.parts.is_empty())
+        };
+        for mut place in clipped.map_or_else(places, within)? {
+            let field = if clipped.is_some() {
+                self.measure.value += duration
+                    * place.patches.iter().map(|&own| place.space.mesh.measure(own)).sum::<f64>();
+                &output.weight
+            } else if self.find_region(&mut place, duration)? {
+                &output.density
+            } else {
                 continue;
-            }
-            let one = Slab { step: 0, modes: vec![vec![duration; place.space.size]] };
-            Rule::new(self.demand, &output.indicator, &place, instant)?
-                .add(&mut self.measure, &one)?;
-            let rule = Rule::new(
-                self.demand,
-                &output.density,
-                &place,
-                if output.is_final { instant } else { times },
-            )?;
+            };
+            let rule = Rule::new(self.demand, field, &place, times)?;
             self.audit.merge(&rule.field.audit);
+            self.density_squared += rule.square;
             self.rules.push((number, place, rule));
         }
         Ok(())
+    }
+
+    /// Keeps the patches that may meet the region, and takes in its measure there. Returns whether there are any.
+    fn find_region(&mut self, place: &mut Place, duration: f64) -> Result<bool> {
+        let indicator = &self.output.indicator;
+        place.patches.retain(|&patch| {
+            let zone = place.zones.get(patch.cell).copied().unwrap_or(0);
+            self.output.holds(&place.space.mesh, zone, patch)[1]
+        });
+        if !place.patches.is_empty() {
+            let one = Slab { step: 0, modes: vec![vec![duration; place.space.size]] };
+            Rule::new(self.demand, indicator, place, &[0.0; 2])?.add(&mut self.measure, &one)?;
+        }
+        Ok(!place.patches.is_empty())
     }
 }
 
@@ -154,8 +180,14 @@ impl<'a> Rule<'a> {
         let missed = leaves
             .iter()
             .map(|leaf| leaf.with(2.0 * Datum::remainder(&leaf.proven, rule.points).total));
+        let duration =
+            |leaf: &Leaf<_>| leaf.spans.clone().map(|span| rule.span_duration(span)).sum::<f64>();
+        let square = leaves
+            .iter()
+            .map(|leaf| leaf.proven[0].size.powi(2) * leaf.site.volume * duration(leaf))
+            .sum();
         let leaves = missed.filter(|leaf| leaf.proven > 0.0).collect();
-        Ok(Self { basis: Basis::new(space, &rule), field, leaves })
+        Ok(Self { basis: Basis::new(space, &rule), field, leaves, square })
     }
 
     /// Adds the integral of its field times a slab.
@@ -164,17 +196,15 @@ impl<'a> Rule<'a> {
             (&self.basis.quadrature, self.field.moments(slab.step, slab.modes.len()));
         let batches = self.basis.map(|local| {
             let modes = local.values_of_all(Part::Scalar, &local.gather_all(&slab.modes));
-            let mut products = local.zeros();
+            let mut sums = [0.0; 2];
             for moment in &moments {
-                let (field, own) = (
-                    self.field.values(local.index, &moment.timed)?,
-                    Scratch::sum(&moment.modes, &modes),
-                );
-                Factor::ONE.add_product(&mut products, moment.instant.weight, &field, &own);
+                let mut products = self.field.values(local.index, &moment.timed)?;
+                multiply(&mut products, &Scratch::sum(&moment.modes, &modes));
+                sums[0] += moment.instant.weight * local.integrate(&products);
+                products.iter_mut().for_each(|own| *own = own.abs());
+                sums[1] += moment.instant.weight * local.integrate(&products);
             }
-            let value = local.integrate(&products);
-            products.iter_mut().for_each(|own| *own = own.abs());
-            Ok([value, local.integrate(&products)])
+            Ok(sums)
         })?;
         batches
             .iter()

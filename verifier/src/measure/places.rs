@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::split_facet;
 use crate::Result;
 use crate::element::{Restriction, Slab, Space};
-use crate::mesh::{Layer, Mesh, Overlay, Patch, Shards, Surface};
+use crate::mesh::{Bounds, Layer, Mesh, Overlay, Patch, Shape, Shards, Surface, meet};
 use crate::model::{Cylinder, Placement};
 use crate::quadrature::{MIXED, Zone};
 
@@ -63,17 +63,48 @@ impl Place {
                 Some(part) => vec![facets(&space.mesh, &outline, &theirs.parts[part])?],
                 None => cells(&space.mesh, &outline),
             };
-            for (layer, patches) in layers.into_iter().filter(|own| !own.1.is_empty()) {
-                let mut place = Self::of(space, theirs.zones_on(&layer), patches, part);
-                if !Arc::ptr_eq(&layer.mesh, &space.mesh) {
-                    let restriction = Restriction::onto(&layer, space);
-                    (place.space, place.pieces) =
-                        (restriction.space.clone(), Some((restriction, layer.hosts)));
-                }
-                all.push(place);
-            }
+            let each = layers.into_iter().filter(|own| !own.1.is_empty());
+            all.extend(each.map(|(layer, patches)| {
+                Self::on(space, theirs.zones_on(&layer), (layer, patches), part)
+            }));
         }
         Ok(all)
+    }
+
+    /// What an affine mesh has within a box: of its cells, or of Ω's boundary.
+    pub fn within(
+        cylinder: &Cylinder,
+        space: &Arc<Space>,
+        bounds: Bounds,
+        on_boundary: bool,
+    ) -> Result<Vec<Self>> {
+        let mesh = &space.mesh;
+        let layers = if on_boundary {
+            let mut facets = mesh.boundary_facets();
+            facets.retain(|&facet| {
+                meet(&mesh.bounds(facet), &bounds) && cylinder.is_on_boundary(mesh, facet)
+            });
+            vec![mesh.facets_within(&facets, bounds)]
+        } else {
+            cells(mesh, &Mesh::structured(&bounds[..mesh.dimension()], 1, Shape::Box)?)
+        };
+        let each = layers.into_iter().filter(|own| !own.1.is_empty());
+        Ok(each.map(|own| Self::on(space, Vec::new(), own, None)).collect())
+    }
+
+    fn on(
+        space: &Arc<Space>,
+        zones: Vec<Zone>,
+        (layer, patches): (Layer, Vec<Patch>),
+        part: Option<usize>,
+    ) -> Self {
+        let mut place = Self::of(space, zones, patches, part);
+        if !Arc::ptr_eq(&layer.mesh, &space.mesh) {
+            let restriction = Restriction::onto(&layer, space);
+            (place.space, place.pieces) =
+                (restriction.space.clone(), Some((restriction, layer.hosts)));
+        }
+        place
     }
 
     /// A slab of v, in its space.

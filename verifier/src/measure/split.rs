@@ -3,6 +3,8 @@
 //! Let δ be w less its interpolant on v's mesh, at each time. Then e is δ plus a function of v's
 //! space, and the error in space is nearly orthogonal to those. So its square is the product (e, δ).
 
+use std::ops::Range;
+
 use heatproof_problems::Point;
 use nalgebra::{DMatrix, DVector};
 
@@ -13,12 +15,20 @@ use crate::algebra::Factor;
 use crate::approximation::Epoch;
 use crate::element::Tile;
 use crate::forms::Norm;
+use crate::quadrature::Batch;
 use crate::{Result, parallel};
 
 /// About so many samples stand for the whole error. That leaves a few percent of doubt in a share.
 const SAMPLES: f64 = 400.0;
+/// A sample takes at most so many points.
+const POINTS: usize = 32;
 /// Multiples of these fill the unit square evenly, whatever order the cells have.
 const STRIDES: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
+
+/// The weights of a step's modes in e's swing. A parabola that vanishes at both ends has √6 times the norm of its last mode.
+const SWINGS: [f64; 3] = [0.0, 1.0, 2.45];
+/// A span shows only a part of its step's swing. It is scaled up by at most this, since a layer does not last.
+const MOST_STRETCH: f64 = 4.0;
 
 /// Products in the norm, of which only the ratios count.
 #[derive(Clone, Copy, Default)]
@@ -27,8 +37,9 @@ pub(crate) struct Split {
     pub whole: f64,
     pub space: f64,
     pub interpolation: f64,
-    /// The squares of what v changes by in a step, and of what e changes by within one.
+    /// The squares of what v changes by in a step, and of what e swings by within one.
     pub change: f64,
+    pub swing: f64,
 }
 
 pub(super) struct Sampler {
@@ -66,10 +77,8 @@ impl Sampler {
         self.seen += sum;
         let (before, quantum) = (self.due as usize, self.seen.max(self.expected) / SAMPLES);
         self.due += if sum > 0.0 { sum / quantum } else { 0.0 };
-        let numbers = before..self.due as usize;
-        let [in_space, in_time] = STRIDES.map(|stride| {
-            Vec::from_iter(numbers.clone().map(|n| sum * (0.5 + n as f64 * stride).fract()))
-        });
+        let [in_space, in_time] =
+            STRIDES.map(|stride| marks(before..self.due as usize, stride, sum));
         let pieces = pick(stretch.amounts(is_end), &in_space);
         let spans = pick(of_spans.iter().copied().enumerate(), &in_time);
         let samples = parallel::try_map(
@@ -80,16 +89,35 @@ impl Sampler {
                 Ok(products.map(|own| own * (quantum / piece.1) * (sum / span.1)))
             },
         )?;
-        for [whole, space, interpolation, change] in
+        for [whole, space, interpolation, change, swing] in
             samples.into_iter().filter(|own| own.iter().all(|own| own.is_finite()))
         {
             self.split.whole += whole;
             self.split.space += space;
             self.split.interpolation += interpolation;
             self.split.change += change;
+            self.split.swing += swing;
         }
         Ok(())
     }
+}
+
+/// The entries of a piece's points in its batch, with their weights. If they are many, a few stand for them.
+fn thinned(batch: &Batch, place: usize) -> Vec<(usize, f64)> {
+    let all = Vec::from_iter(
+        batch.weights.iter().copied().enumerate().skip(place).step_by(batch.cells.len()),
+    );
+    if all.len() <= POINTS {
+        return all;
+    }
+    let volume: f64 = all.iter().map(|own| own.1).sum();
+    let picked = pick(all.into_iter(), &marks(0..POINTS, STRIDES[0], volume));
+    picked.into_iter().flatten().map(|own| (own.0, volume / POINTS as f64)).collect()
+}
+
+/// Some numbers of a sequence that fills the interval from 0 to `end`.
+fn marks(numbers: Range<usize>, stride: f64, end: f64) -> Vec<f64> {
+    numbers.map(|n| end * (0.5 + n as f64 * stride).fract()).collect()
 }
 
 /// For each mark, the item at which the running sum of the amounts passes it.
@@ -138,12 +166,15 @@ impl Stretch<'_> {
         [rule, index, place]: Address,
         span: &Span,
         is_end: bool,
-    ) -> Result<[f64; 4]> {
+    ) -> Result<[f64; 5]> {
         let pieces = self.measurements[rule].0;
         let (batch, layer) = (&pieces.quadrature.batches[index], &pieces.layer);
         let cell = batch.cells[place];
-        let locals = pieces.quadrature.rules[batch.rule].points.iter();
-        let points = Vec::from_iter(locals.map(|&local| layer.mesh.map(cell, local)));
+        let (locals, entries) =
+            (&pieces.quadrature.rules[batch.rule].points, thinned(batch, place));
+        let points = Vec::from_iter(
+            entries.iter().map(|own| layer.mesh.map(cell, locals[own.0 / batch.cells.len()])),
+        );
         let [host, theirs] = layer.hosts[cell].map(|own| own as usize);
         let (w, tile) = (self.w_at(theirs, &points), pieces.tile(cell));
         let modes = &span.v[pieces.number].modes;
@@ -163,20 +194,25 @@ impl Stretch<'_> {
         };
         let parts = 0..w.len();
         let error = Vec::from_iter(parts.clone().map(|n| &w[n] * &of_w - &v[n] * &of_v));
-        let missed = Vec::from_iter(parts.clone().map(|n| (&w[n] - &interpolant[n]) * &of_w));
-        let change = Vec::from_iter(parts.map(|n| {
-            let mut own = error[n].clone();
-            own.set_column(0, &(v[n].column(1) * 12_f64.sqrt()));
-            own
-        }));
-        let mut sums = [0.0; 4];
+        let missed = Vec::from_iter(parts.map(|n| (&w[n] - &interpolant[n]) * &of_w));
+        let change = Vec::from_iter(v.iter().map(|own| own.columns(1, 1) * 12_f64.sqrt()));
+        let stretch = span.of_v[(1, 1)].recip().min(MOST_STRETCH);
+        let swing =
+            Vec::from_iter(error.iter().map(|own| {
+                own.map_with_location(|_, m, value| stretch * SWINGS[m.min(2)] * value)
+            }));
+        let mut sums = [0.0; 5];
         for (i, j, scale, factor) in weights(pieces, index, norm, span, is_end)? {
-            let at = |q: usize| q * batch.cells.len() + place;
             let weights = DVector::from_fn(points.len(), |q, _| {
-                scale * batch.weights[at(q)] * factor.at(at(q))
+                scale * entries[q].1 * factor.at(entries[q].0)
             });
-            let pairs =
-                [(&error, &error), (&error, &missed), (&missed, &missed), (&change, &change)];
+            let pairs = [
+                (&error, &error),
+                (&error, &missed),
+                (&missed, &missed),
+                (&change, &change),
+                (&swing, &swing),
+            ];
             for (sum, (a, b)) in sums.iter_mut().zip(pairs) {
                 *sum += a[i].component_mul(&b[j]).column_sum().dot(&weights);
             }

@@ -34,7 +34,7 @@ pub(crate) use newton::preimage;
 pub(crate) use overlay::{Layer, Overlay};
 pub use reference_cell::Shape;
 pub(crate) use reference_cell::{Entity, ReferenceCell};
-pub(crate) use search::BoxTree;
+pub(crate) use search::{BoxTree, meet};
 pub(crate) use shards::{Ranges, Shard, Shards};
 pub(crate) use structured::divide;
 pub(crate) use surface::{Contact, Surface};

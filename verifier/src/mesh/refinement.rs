@@ -12,6 +12,9 @@ use super::{Mesh, Shape};
 /// Two vertices, rising.
 type Edge = [u32; 2];
 
+/// A cut this near to the end of an edge, as a share of it, would leave cells too thin to solve on.
+const SLIVER: f64 = 1e-9;
+
 impl Mesh {
     /// A finer mesh, and each of its cells' parent. `wanted(cell, edge)` says whether to halve
     /// a cell along an edge vector; a simplex is asked about its longest edge only.
@@ -41,6 +44,7 @@ impl Mesh {
         for edge in (0..self.cell_count()).flat_map(|cell| self.edges(self.corners(cell))) {
             let [start, end] = edge.map(|vertex| self.vertices[vertex as usize]);
             let [before, after] = [start, end].map(|point| point[axis] - plane);
+            let slack = slack.max(SLIVER * (before - after).abs());
             if before.min(after) < -slack && before.max(after) > slack && cutter.halved.insert(edge)
             {
                 let along = |i: usize| start[i] + before / (before - after) * (end[i] - start[i]);

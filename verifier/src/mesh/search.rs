@@ -32,7 +32,7 @@ impl BoxTree {
         query: &Bounds,
         visit: &mut impl FnMut(usize),
     ) {
-        let meets = |own: &Bounds| own.iter().zip(query).all(|(a, b)| a[0] <= b[1] && b[0] <= a[1]);
+        let meets = |own: &Bounds| meet(own, query);
         if !meets(&self.nodes[node]) {
             return;
         }
@@ -64,6 +64,11 @@ impl Mesh {
         });
         deepest.1
     }
+}
+
+/// Whether two closed boxes have a point in common.
+pub(crate) fn meet(ours: &Bounds, theirs: &Bounds) -> bool {
+    ours.iter().zip(theirs).all(|(a, b)| a[0] <= b[1] && b[0] <= a[1])
 }
 
 fn build(items: &mut [(Bounds, usize)], nodes: &mut [Bounds], node: usize) {

@@ -29,6 +29,32 @@ pub(crate) struct Contact {
     pub corners: Vec<Point>,
 }
 
+impl Mesh {
+    /// What some facets have within a box, as the bases of cones within their cells.
+    pub(crate) fn facets_within(&self, facets: &[Patch], bounds: Bounds) -> (Layer, Vec<Patch>) {
+        let (region, mut vertices, mut hosts) =
+            (Polytope::upright(bounds, self.dimension()), Vec::new(), Vec::new());
+        for &facet in facets {
+            let pieces = within(Polytope::of_patch(self, facet).simplices(), region.half_spaces());
+            for corners in pieces.into_iter().filter(|own| area(own) > SLIVER * self.measure(facet))
+            {
+                vertices.extend(corners.into_iter().chain([self.centre(self.whole(facet.cell))]));
+                hosts.push([facet.cell as u32, 0]);
+            }
+        }
+        cones(self.dimension(), vertices, hosts)
+    }
+}
+
+/// A heap of simplices whose last corners are their tips, and their bases.
+fn cones(dimension: usize, vertices: Vec<Point>, hosts: Vec<[u32; 2]>) -> (Layer, Vec<Patch>) {
+    let reference = ReferenceCell { shape: Shape::Simplex, dimension };
+    let bases = reference.facets().into_iter().filter(|facet| !facet.has(dimension));
+    let bases =
+        bases.flat_map(|entity| (0..hosts.len()).map(move |cell| Patch { cell, entity })).collect();
+    (Layer::new(Arc::new(Mesh::heap(reference, Form::Affine, vertices)), hosts), bases)
+}
+
 impl Surface {
     pub fn new(mesh: &Arc<Mesh>, facets: Vec<Patch>) -> Self {
         let tree = BoxTree::new(facets.iter().map(|&facet| mesh.bounds(facet)));
@@ -106,12 +132,7 @@ impl Surface {
                 hosts.push([facet.cell as u32, host as u32]);
             }
         }
-        let reference = ReferenceCell { shape: Shape::Simplex, dimension: other.dimension() };
-        let bases = reference.facets().into_iter().filter(|facet| !facet.has(reference.dimension));
-        let bases = bases
-            .flat_map(|entity| (0..hosts.len()).map(move |cell| Patch { cell, entity }))
-            .collect();
-        (Layer::new(Arc::new(Mesh::heap(reference, Form::Affine, vertices)), hosts), bases)
+        cones(other.dimension(), vertices, hosts)
     }
 
     /// The facets of a mesh that lie wholly on it, with their contacts. It is `None` if one lies on it in part.

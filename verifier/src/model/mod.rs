@@ -55,7 +55,9 @@ impl<'a> Model<'a> {
     fn adjoint<'b>(&self, output: &'b heatproof_problems::Output) -> Result<Model<'b>> {
         let (fields, mut cylinder) =
             (Fields::new(output.adjoint()), Cylinder::of(output.adjoint())?);
-        for (planes, more) in cylinder.planes.iter_mut().zip(output.planes()) {
+        // Cutting a given mesh would leave slivers.
+        let is_box = cylinder.given_mesh().is_none();
+        for (planes, more) in cylinder.planes.iter_mut().zip(output.planes()).filter(|_| is_box) {
             planes.extend(more);
             planes.sort_by(f64::total_cmp);
             planes.dedup();

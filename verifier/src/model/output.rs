@@ -4,8 +4,9 @@ use heatproof_problems::{self as problems, Formula, Region};
 
 use super::{Model, Placement, fields::ranges};
 use crate::Result;
-use crate::mesh::{Mesh, Patch};
-use crate::quadrature::Piecewise;
+use crate::algebra::arrays::largest;
+use crate::mesh::{Bounds, Mesh, Patch};
+use crate::quadrature::{Piecewise, Zone};
 
 pub(crate) struct Output<'a> {
     pub name: &'a str,
@@ -16,7 +17,10 @@ pub(crate) struct Output<'a> {
     /// j, which is the weight in its region and 0 elsewhere, and the same for the weight 1.
     pub density: Piecewise<'a>,
     pub indicator: Piecewise<'a>,
-    /// Its cylinder also has the planes on which the region ends.
+    /// The region's box if it has one, and the weight itself.
+    pub bounds: Option<Bounds>,
+    pub weight: Piecewise<'a>,
+    /// If Ω is a box, its cylinder also has the planes on which the region ends.
     pub adjoint: Model<'a>,
 }
 
@@ -27,10 +31,17 @@ impl<'a> Output<'a> {
 
     fn new(model: &Model, stated: &'a problems::Output) -> Result<Self> {
         let zones = 0..stated.adjoint().geometry().map_or(0, |own| own.zones);
+        let key = format!("output.{}.weight", stated.name().escape_debug());
         let piecewise = |formula: fn(&'a problems::Output, Option<usize>) -> &'a dyn Formula| {
             let each = zones.clone().map(|zone| formula(stated, Some(zone))).collect();
-            let key = format!("output.{}.weight", stated.name().escape_debug());
-            Piecewise::new(key, each, formula(stated, None))
+            Piecewise::new(&key, each, formula(stated, None))
+        };
+        let side = |axis: usize| match (stated.sides().get(axis), model.cylinder.sides().get(axis))
+        {
+            (Some(own), Some(&[start, end])) => {
+                own.map(|own| own.clamp(2.0 * start - end, 2.0 * end - start))
+            }
+            _ => [0.0; 2],
         };
         Ok(Self {
             name: stated.name(),
@@ -38,8 +49,18 @@ impl<'a> Output<'a> {
             parts: stated.parts(),
             density: piecewise(problems::Output::density),
             indicator: piecewise(problems::Output::indicator),
+            bounds: (!stated.sides().is_empty()).then(|| std::array::from_fn(side)),
+            weight: Piecewise::new(&key, Vec::new(), stated.weight()),
             adjoint: model.adjoint(stated)?,
         })
+    }
+
+    /// Its boundary parts, or else `None` for the cells.
+    pub fn places(&self) -> Vec<Option<usize>> {
+        match self.parts {
+            [] => vec![None],
+            parts => parts.iter().copied().map(Some).collect(),
+        }
     }
 
     /// The cells or the facets of a mesh that it is integrated over.
@@ -50,11 +71,18 @@ impl<'a> Output<'a> {
         }
     }
 
-    /// A proven bound of |j|, or of the indicator, on a patch at all times.
-    pub fn size(&self, formula: &dyn Formula, mesh: &Mesh, patch: Patch) -> f64 {
+    /// A proven bound of |j| on a patch in a zone, at all times.
+    pub fn largest_density(&self, mesh: &Mesh, zone: Zone, patch: Patch) -> f64 {
+        largest(&self.range(self.density.on(zone), mesh, patch))
+    }
+
+    /// Whether all of a patch is proven to lie in the region, and whether any of it may.
+    pub fn holds(&self, mesh: &Mesh, zone: Zone, patch: Patch) -> [bool; 2] {
+        self.range(self.indicator.on(zone), mesh, patch).map(|end| end > 0.0)
+    }
+
+    fn range(&self, formula: &dyn Formula, mesh: &Mesh, patch: Patch) -> [f64; 2] {
         let cylinder = &self.adjoint.cylinder;
-        let region = Region { space: cylinder.bounds(mesh, patch), ..cylinder.region() };
-        let [least, most] = ranges(formula, &region)[0];
-        most.max(-least)
+        ranges(formula, &Region { space: cylinder.bounds(mesh, patch), ..cylinder.region() })[0]
     }
 }

@@ -130,6 +130,15 @@ impl Cylinder {
         missing <= MOST_SURPLUS + (2 * self.dimension()) as f64 * mosaic.misfit
     }
 
+    pub fn is_on_boundary(&self, mesh: &Mesh, facet: Patch) -> bool {
+        match self.frame.as_ref().filter(|frame| frame.file.is_some()) {
+            Some(frame) => !frame.parts_of(mesh, facet).is_empty(),
+            None => {
+                (0..self.dimension()).any(|axis| mesh.face_of(facet, self.sides(), axis).is_some())
+            }
+        }
+    }
+
     /// How some meshes that need not conform fit together, if they cover Ω just once. Their points
     /// are known to within `slack`.
     pub fn tiling(&self, meshes: &[&Mesh], slack: f64) -> Result<Tiling> {
@@ -137,12 +146,7 @@ impl Cylinder {
         if frame.is_none() {
             meshes.iter().try_for_each(|mesh| check_within(mesh, self.sides()))?;
         }
-        let tiling = Tiling::new(meshes, slack, |mesh, facet| match frame {
-            Some(frame) => !frame.parts_of(mesh, facet).is_empty(),
-            None => {
-                (0..self.dimension()).any(|axis| mesh.face_of(facet, self.sides(), axis).is_some())
-            }
-        })?;
+        let tiling = Tiling::new(meshes, slack, |mesh, facet| self.is_on_boundary(mesh, facet))?;
         frame.map(|frame| frame.check_reached(meshes)).transpose()?;
         // Ω is connected, so all of it is now covered equally often.
         let count = meshes.iter().map(|mesh| mesh.volume()).sum::<f64>() / self.volume();

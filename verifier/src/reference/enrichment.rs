@@ -6,6 +6,7 @@ use super::line::Aim;
 use super::plan::{Allowance, Plan};
 use super::round::Diagnosis;
 use crate::algebra::arrays::largest;
+use crate::mesh::Shape;
 use crate::quadrature::{Effort, TIME};
 
 /// The highest degree in 1D, 2D and 3D. Beyond it evenly spaced nodes lose too many digits, or
@@ -135,6 +136,10 @@ impl Plan {
             self.degree += rise;
             self.before_raising = Some((error, rise));
             (aim.order, aim.gain) = (self.degree as f64, DEGREE_GAINS[0].powi(rise as i32));
+            // Bisecting a few tetrahedra spreads to many, so that waits until the degree has shown its gain.
+            if self.layout.dimension() == 3 && self.layout.shape() == Shape::Simplex {
+                return;
+            }
         }
         let refined = self.layout.refined(&found.guides, aim);
         // In 3D halving every cell costs eight times as much, and less may do.

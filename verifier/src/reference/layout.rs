@@ -2,14 +2,12 @@
 
 use std::sync::Arc;
 
-use heatproof_problems::Point;
-
-use super::line::{Aim, FINEST, Line};
+use super::cells;
+use super::line::{Aim, Line};
 use crate::Result;
-use crate::algebra::arrays::largest;
 use crate::element::Space;
 use crate::estimate::Guide;
-use crate::mesh::{Mesh, Patch, Shape};
+use crate::mesh::{Bounds, Mesh, Patch, Shape};
 use crate::model::{Cylinder, Placement};
 use crate::quadrature::Seam;
 
@@ -21,8 +19,6 @@ const MOST_FIRST_CELLS: usize = 300;
 const MOST_STRETCH: f64 = 4.0;
 /// On a case's mesh of at most so many cells in 1D, 2D and 3D, w starts with this degree. Else it is 2.
 const FIRST_DEGREES: [([usize; 3], usize); 2] = [([1000, 100, 0], 4), ([100_000, 5000, 300], 3)];
-/// A box is cut across the axes that have at least this share of the largest one's error.
-const MINOR: f64 = 0.1;
 /// The share of a cell's width that may lie outside the box and count as rounding.
 const MOST_OVERHANG: f64 = 1e-9;
 
@@ -49,6 +45,14 @@ impl Layout {
             return Self::Cells { first, mesh, degree: space.element.degree + 1 };
         }
         Self::grid(cylinder)
+    }
+
+    /// A case's mesh, with cells as small as a box where they meet it. A grid is cut on its planes instead.
+    pub(super) fn down_to(mut self, bounds: Option<Bounds>) -> Self {
+        if let (Self::Cells { mesh, .. }, Some(bounds)) = (&mut self, bounds) {
+            *mesh = cells::down_to(mesh.clone(), bounds);
+        }
+        self
     }
 
     /// Whether a mesh is one of only a part of the box.
@@ -208,16 +212,11 @@ impl Layout {
                 let each = lines.iter().zip(self.squares(guides));
                 Self::Grid(each.map(|(line, squares)| line.refined(&squares, aim)).collect())
             }
-            Self::Cells { first, mesh, degree } => {
-                let marked = guides
-                    .iter()
-                    .map(|guide| Some(*guide).filter(|guide| aim.parts(guide.total()) > 1));
-                Self::Cells {
-                    first: first.clone(),
-                    mesh: halved(mesh.clone(), marked.collect()),
-                    degree: *degree,
-                }
-            }
+            Self::Cells { first, mesh, degree } => Self::Cells {
+                first: first.clone(),
+                mesh: cells::refined(mesh, guides, aim),
+                degree: *degree,
+            },
         }
     }
 }
@@ -233,24 +232,4 @@ fn fills(cylinder: &Cylinder, mesh: &Mesh, placement: &Placement) -> bool {
     // Only a mesh that follows the boundary parts can carry a w.
     placement.split.is_some()
         || placement.inner.is_empty() && placement.parts.iter().flatten().all(stays_inside)
-}
-
-/// The mesh with the marked cells halved: simplices along their longest edges, boxes across a layer.
-fn halved(mut mesh: Arc<Mesh>, mut marked: Vec<Option<Guide>>) -> Arc<Mesh> {
-    let (shortest, is_box) =
-        (FINEST * largest(mesh.extent().as_flattened()), mesh.shape() == Shape::Box);
-    // A simplex takes a bisection for each dimension to halve its size.
-    for _ in 0..if is_box { 1 } else { mesh.dimension() } {
-        let (finer, parents) = mesh.refined(|cell, edge: Point| {
-            let square: f64 = edge.iter().map(|x| x * x).sum();
-            let matters = |Guide { along, .. }| {
-                (0..3).map(|i| along[i] * edge[i] * edge[i]).sum::<f64>()
-                    >= MINOR * square * largest(&along)
-            };
-            square.sqrt() > shortest && marked[cell].is_some_and(|guide| !is_box || matters(guide))
-        });
-        marked = parents.iter().map(|&parent| marked[parent as usize]).collect();
-        mesh = Arc::new(finer);
-    }
-    mesh
 }

@@ -4,7 +4,7 @@ use crate::approximation::MOST_CHANGE;
 use crate::mesh::divide;
 
 /// An interval at an anchor holds a layer if its squared error is so many times its neighbour's.
-const DOMINANT: f64 = 10.0;
+pub(super) const DOMINANT: f64 = 10.0;
 /// Each level of a layer is this share of the last.
 const GRADING: f64 = 0.25;
 /// The squared error in a layer falls with a power of its width. It is the least of these at a

@@ -3,6 +3,7 @@
 //! It starts coarse. Each round solves a [`plan`] and bounds its error, and the terms of that
 //! bound say how to [enrich](enrichment) the plan. Every round is true, and the best is kept.
 
+mod cells;
 mod cost;
 mod enrichment;
 mod layout;
@@ -18,7 +19,7 @@ use crate::quadrature::Effort;
 use crate::{Error, Result};
 use cost::Load;
 pub(crate) use layout::Layout;
-pub(crate) use output::{Enclosed, enclose};
+pub(crate) use output::{Enclosed, Goal};
 use plan::Plan;
 use round::Diagnosis;
 pub(crate) use round::Proof;
@@ -50,7 +51,8 @@ pub(crate) struct Rounds<P = Proof> {
     plan: Plan,
     found: Diagnosis,
     stalls: usize,
-    has_leapt: bool,
+    /// The factor by which the last round cut the bound, unless it was the first.
+    gain: Option<f64>,
     /// The least M(w) on this kind of layout.
     least: f64,
 }
@@ -101,7 +103,7 @@ impl Rounds {
 
 impl<P: Ranked> Rounds<P> {
     fn after(plan: Plan, best: P, found: Diagnosis) -> Self {
-        Self { least: best.rank().1, best, count: 1, plan, found, stalls: 0, has_leapt: false }
+        Self { least: best.rank().1, best, count: 1, plan, found, stalls: 0, gain: None }
     }
 
     /// The same for any kind of `round`, whose diagnosis has the units of `target`.
@@ -115,7 +117,8 @@ impl<P: Ranked> Rounds<P> {
         if self.stalls == MOST_STALLS {
             return Ok(None);
         }
-        let work = budget.work * if self.has_leapt { OVERDRAFT } else { 1.0 };
+        let work =
+            budget.work * if self.gain.is_some_and(|gain| gain > LEAP) { OVERDRAFT } else { 1.0 };
         let fits = |plan: &Plan| Load::of(plan, &self.found.rule).fits(work);
         let afresh =
             (self.stalls > 0).then(|| self.plan.on_triangles(cylinder)).flatten().filter(fits);
@@ -137,7 +140,7 @@ impl<P: Ranked> Rounds<P> {
         let has_gained =
             bound < PROGRESS * self.least || plan.allowance.effort != self.plan.allowance.effort;
         self.stalls = if has_gained { 0 } else { self.stalls + 1 };
-        self.has_leapt = LEAP * bound < self.best.rank().1;
+        self.gain = Some(self.best.rank().1 / bound);
         self.least = self.least.min(bound);
         if proof.rank() < self.best.rank() {
             self.best = proof;

@@ -3,8 +3,10 @@
 use super::number::{Rounding, at_most, brief};
 use crate::study::{Advice, Location, OutputBounds, Refine, Verification};
 
-/// Half of an error that lies in more of the domain, or of the time, than this is spread out.
+/// Half of an error that lies in more of the domain than this is spread out.
 const SPREAD: f64 = 0.3;
+/// If it lies in less than this, u may be singular there, and refining then gains less.
+const LOCAL: f64 = 0.03;
 
 /// The relative error as percentages: its bounds, or else its true value.
 pub fn relative_error(result: &Verification) -> Option<String> {
@@ -27,7 +29,7 @@ pub fn answers(result: &Verification) -> Vec<(String, String)> {
             result.max_nodal_error.map(|own| format!("{} at most", Rounding::Up.print(own))),
         ),
         ("where".into(), location.map(|own| place(own, result.setting.final_time))),
-        ("refine".into(), result.advice.as_ref().map(|own| advice(own, result.setting.steady))),
+        ("refine".into(), result.advice.as_ref().map(|own| advice(own, result))),
     ];
     let outputs = result.outputs.iter().map(|own| (format!("output {}", own.name), output(own)));
     outputs.chain(others).filter_map(|(name, line)| Some((name, line?))).collect()
@@ -71,7 +73,7 @@ fn place(location: &Location, end: f64) -> String {
     }
 }
 
-fn advice(advice: &Advice, is_steady: bool) -> String {
+fn advice(advice: &Advice, result: &Verification) -> String {
     let Some((refine, gain)) = advice.refine.zip(advice.gain) else {
         return "nothing: see the note".into();
     };
@@ -81,7 +83,12 @@ fn advice(advice: &Advice, is_steady: bool) -> String {
         Refine::Both => ("both", "the cells' size and the step"),
     };
     let [space, time] = [advice.space, advice.time].map(|own| at_most(2, own));
-    let parts =
-        if is_steady { String::new() } else { format!(" (space gives {space}, time {time})") };
-    format!("{name}{parts}: halving {halved} should divide the error by {}", at_most(2, gain))
+    let parts = if result.setting.steady {
+        String::new()
+    } else {
+        format!(" (space gives {space}, time {time})")
+    };
+    let is_local = result.location.as_ref().is_some_and(|own| own.share < LOCAL);
+    let (about, gain) = (if is_local { "up to" } else { "about" }, at_most(2, gain));
+    format!("{name}{parts}: halving {halved} should divide the error by {about} {gain}")
 }

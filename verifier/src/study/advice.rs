@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::Refine;
 use super::bracket::Enclosure;
+use super::location::BULK;
 use crate::Result;
 use crate::approximation::{Scheme, Stored};
 use crate::forms::Norm;
@@ -12,8 +13,10 @@ use crate::model::Model;
 
 /// One part alone is worth refining if it is so many times the other. That lies midway between 1 and 3.
 const DOMINANT: f64 = 1.73;
+/// There is a layer at the start if the first step holds the bulk of the squared error, and so many times its share of the time.
+const LAYER: f64 = 2.0;
 /// An error is far above what the mesh and the steps explain if it is so many times that.
-const FAR: f64 = 2.5;
+const FAR: f64 = 2.0;
 /// A smaller relative error may come from a file's digits or an iterative solver's tolerance.
 const FAINT: f64 = 1e-4;
 /// A datum is named if it supplies this share of the error.
@@ -27,11 +30,12 @@ pub struct Advice {
     pub refine: Option<Refine>,
     /// The part of the error that is due to the mesh.
     pub space: f64,
-    /// The part that is due to the steps. The squares of the two add up to that of the error, unless there is a `cause`.
+    /// The rest, which is due to the steps unless there is a `cause`. The squares of the two add up to that of the error.
     pub time: f64,
     /// The factor by which halving what `refine` names should cut the error, if u is smooth.
     pub gain: Option<f64>,
-    /// The datum that v most likely has wrong, if the error is far above what its mesh and steps explain.
+    /// The datum that v most likely has wrong, if the error is far above what backward Euler would
+    /// make on its mesh and steps. There is still something to `refine` if a poorer scheme explains it.
     pub cause: Option<Cause>,
     /// The boundary part or the face, if that is the cause.
     pub part: Option<String>,
@@ -59,15 +63,18 @@ pub(super) struct Anatomy<'a> {
 
 impl Anatomy<'_> {
     /// For a v of this degree, made by a scheme of ours or else by an unknown one, which counts as of first order.
-    pub fn advice(&self, degree: usize, scheme: Option<Scheme>) -> Option<Advice> {
+    pub fn advice(&self, degree: usize, scheme: Option<Scheme>, times: &[f64]) -> Option<Advice> {
         let (error, Split { whole, space, .. }) = (self.error(), self.enclosure.measured.split);
         let share =
             if self.model.cylinder.is_steady { 1.0 } else { (space / whole).clamp(0.0, 1.0) };
         let [space, time] = [share, 1.0 - share].map(|own| error * own.sqrt());
         let order = if matches!(scheme, None | Some(Scheme::BackwardEuler)) { 1 } else { 2 };
         let [finer, shorter] = [space / 2_f64.powi(degree as i32), time / 2_f64.powi(order)];
+        // In a layer at the start, finer cells alone only steepen what the first step smears.
+        let even = times[1] / times[times.len() - 1];
+        let has_layer = self.enclosure.measured.first > (LAYER * even).max(BULK) * error * error;
         let (refine, left) = match () {
-            () if space >= DOMINANT * time => (Refine::Space, finer.hypot(time)),
+            () if space >= DOMINANT * time && !has_layer => (Refine::Space, finer.hypot(time)),
             () if time >= DOMINANT * space => (Refine::Time, space.hypot(shorter)),
             () => (Refine::Both, finer.hypot(shorter)),
         };
@@ -82,46 +89,40 @@ impl Anatomy<'_> {
         share.is_finite().then_some(advice)
     }
 
-    /// What is left of the advice if refining will not help someone else's v.
-    pub fn diagnosis(&self, v: &dyn Stored) -> Result<Option<Advice>> {
-        let (Enclosure { w, measured, size, .. }, constants) =
-            (self.enclosure, &self.model.constants);
-        let (error, split, end) = (self.error(), measured.split, v.times()[v.times().len() - 1]);
-        let [interpolation, change] =
-            [split.interpolation, split.change].map(|own| error * (own / split.whole).sqrt());
-        // Advection carries a method's errors along, and lets them add up.
-        let reach = (end / constants.capacity[0]).sqrt().min(constants.least_rate().sqrt().recip());
-        let space = interpolation * (1.0 + constants.speed * reach / constants.ellipticity.sqrt());
-        let is_faint = size.is_none_or(|own| error < FAINT * own.bounds[0]);
-        if std::env::var("HPDBG").is_ok() {
-            eprintln!(
-                "DIAG error {error:.3e} ratio {:.2} space {:.2} change {:.2} trunc {:.2}",
-                error / (space + change.hypot(Discrepancy::new(self.model, w, v).truncation())),
-                space / error,
-                change / error,
-                Discrepancy::new(self.model, w, v).truncation() / error
-            );
-        }
-        if is_faint || !(FAR * space..).contains(&error) {
-            return Ok(None);
+    /// The advice for someone else's v, with a cause if its mesh and steps may not explain its error.
+    pub fn diagnosed(&self, advice: Advice, v: &dyn Stored) -> Result<Advice> {
+        let (Enclosure { w, measured, size, .. }, error) = (self.enclosure, self.error());
+        let Split { whole, interpolation, change, swing, .. } = measured.split;
+        let [interpolation, change, swing] =
+            [interpolation, change, swing].map(|own| error * (own / whole).sqrt());
+        let space = interpolation * self.pollution(v.times()[v.times().len() - 1]);
+        let is_far = |time: f64| error > FAR * space.hypot(time);
+        if size.is_none_or(|own| error < FAINT * own.bounds[0]) || !is_far(0.0) {
+            return Ok(advice);
         }
         let discrepancy = Discrepancy::new(self.model, w, v);
-        let (initial, time) = (discrepancy.initial()?, change.hypot(discrepancy.truncation()));
         // Half of each squared norm at an end enters the balance of energy.
         let energy = self.norm.integral(&measured.terms) + 0.5 * measured.terms.final_squared;
-        let (cause, part) = if 0.5 * initial > GUILTY * energy {
-            (Cause::Initial, None)
-        } else if error < FAR * (space + time) {
-            return Ok(None);
-        } else {
-            let worst =
-                discrepancy.boundary(energy)?.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
-            worst
-                .filter(|own| own.1 > GUILTY)
-                .map_or((Cause::Source, None), |own| (Cause::Boundary, Some(own.0)))
-        };
-        let [space, time] = [interpolation, time.min(error)];
-        Ok(Some(Advice { refine: None, space, time, gain: None, cause: Some(cause), part }))
+        let hopeless = Advice { refine: None, gain: None, ..advice.clone() };
+        if 0.5 * discrepancy.initial()? > GUILTY * energy {
+            return Ok(Advice { cause: Some(Cause::Initial), ..hopeless });
+        }
+        let time = swing.hypot(discrepancy.truncation());
+        if !is_far(time) {
+            return Ok(advice);
+        }
+        let worst = discrepancy.boundary(energy)?.into_iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let part = worst.filter(|own| own.1 > GUILTY).map(|own| own.0);
+        let cause = Some(if part.is_some() { Cause::Boundary } else { Cause::Source });
+        // A scheme that takes its data a step late errs by about v's change in a step.
+        Ok(Advice { cause, part, ..if is_far(time.hypot(change)) { hopeless } else { advice } })
+    }
+
+    /// How many times its best approximation a method's error may be, since advection carries it along until `end`.
+    fn pollution(&self, end: f64) -> f64 {
+        let constants = &self.model.constants;
+        let lasting = (end / constants.capacity[0]).min(constants.least_rate().recip());
+        1.0 + constants.speed * (lasting / constants.ellipticity).sqrt()
     }
 
     fn error(&self) -> f64 {
@@ -130,7 +131,7 @@ impl Anatomy<'_> {
 }
 
 impl Advice {
-    /// A note, if refining will not help.
+    /// A note, if there is a cause.
     pub(super) fn note(&self) -> Option<String> {
         let cause = match (self.cause?, &self.part) {
             (Cause::Source, _) => "the source, or a coefficient".into(),
@@ -139,9 +140,15 @@ impl Advice {
                 format!("the boundary condition on `{}`", part.as_deref()?.escape_debug())
             }
         };
-        Some(format!(
-            "refining will not help: the error is far above what this mesh and these steps explain, so \
-             the solver seems to solve another problem; the likely cause is {cause}"
-        ))
+        Some(match self.refine {
+            None => format!(
+                "refining will not help: the error is far above what this mesh and these steps explain, so \
+                 the solver seems to solve another problem; the likely cause is {cause}"
+            ),
+            Some(_) => format!(
+                "the error is far above what backward Euler would make on these steps; if shorter ones do \
+                 not help, the likely cause is {cause}"
+            ),
+        })
     }
 }

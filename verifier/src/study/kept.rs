@@ -11,7 +11,7 @@ use crate::Result;
 use crate::approximation::{Solution, Stored};
 use crate::exchange::Series;
 use crate::model::{Model, Output};
-use crate::reference::Rounds;
+use crate::reference::{Goal, Rounds};
 
 /// A case's reference solution w, kept to judge many answers with the same options.
 ///
@@ -57,10 +57,11 @@ impl Kept {
         if let Some(asked) =
             tolerance.filter(|&asked| self.outputs.as_ref().is_none_or(|own| asked < own.0))
         {
-            let proven = timed(&mut result.timings.outputs, || {
-                prove(model, outputs, (options, asked), observer)
+            let each = outputs.iter().map(|output| {
+                prove(Goal { model, output, tolerance: asked }, options, &mut self.rounds, observer)
             });
-            self.outputs = Some((asked, proven?));
+            self.outputs =
+                Some((asked, timed(&mut result.timings.outputs, || each.collect::<Result<_>>())?));
         }
         for (number, (output, &value)) in outputs.iter().zip(values).enumerate() {
             let (bounds, note) = OutputBounds::new(

@@ -8,7 +8,7 @@ use crate::measure::Measured;
 use crate::mesh::{Mesh, enclose};
 
 /// The share of the squared error that is located.
-const BULK: f64 = 0.5;
+pub(super) const BULK: f64 = 0.5;
 
 /// Where and when the error arises. It needs no exact solution, and is an estimate.
 #[derive(Debug, Clone, Serialize)]

@@ -3,8 +3,8 @@
 use serde::{Serialize, Serializer};
 
 use super::{Observer, Options, Phase};
-use crate::model::{Model, Output, Placement};
-use crate::reference::{Enclosed, enclose};
+use crate::model::Placement;
+use crate::reference::{Enclosed, Goal, Rounds};
 use crate::{Error, Result};
 
 /// One `[output.NAME]` of a case. It has bounds only if they are guaranteed.
@@ -27,33 +27,31 @@ pub struct OutputBounds {
 /// What is proven of an output, or why nothing is.
 pub(super) type Outcome = std::result::Result<Enclosed, String>;
 
-/// Those of all outputs, for bounds that are this share of each apart.
+/// That of one output. It goes on from the reference that is `kept`.
 pub(super) fn prove(
-    model: &Model,
-    outputs: &[Output],
-    (options, tolerance): (&Options, f64),
+    goal: Goal,
+    options: &Options,
+    kept: &mut Option<Rounds>,
     observer: &mut dyn Observer,
-) -> Result<Vec<Outcome>> {
-    let mut one = |output: &Output| {
-        let outline = model.cylinder.outline()?;
-        let unproven = model.unproven(
-            &outline,
-            &Placement::new(&outline, &model.cylinder)?,
-            model.cylinder.final_time,
-        );
-        if let Some(cause) = unproven.into_iter().next() {
-            return Ok(Err(cause));
+) -> Result<Outcome> {
+    let (cylinder, outline) = (&goal.model.cylinder, goal.model.cylinder.outline()?);
+    let unproven =
+        goal.model.unproven(&outline, &Placement::new(&outline, cylinder)?, cylinder.final_time);
+    if let Some(cause) = unproven.into_iter().next() {
+        return Ok(Err(cause));
+    }
+    let report = &mut |done, total| observer.progress(Phase::Output, done, total);
+    Ok(match goal.enclose((kept, options.norm()), options.budget(), report) {
+        Ok(own) if !own.audit.caveats.is_empty() => Err(own.audit.caveats[0].clone()),
+        Ok(own) if own.bounds[1].is_infinite() => {
+            Err("the quadrature does not resolve its region, or its weight".into())
         }
-        let report = &mut |done, total| observer.progress(Phase::Output, done, total);
-        match enclose(model, output, tolerance, options.budget(), report) {
-            Ok(own) => Ok(own.audit.caveats.first().cloned().map_or(Ok(own), Err)),
-            Err(cause @ (Error::Memory { .. } | Error::TooLarge { .. } | Error::Precision(_))) => {
-                Ok(Err(cause.to_string()))
-            }
-            Err(other) => Err(other),
+        Ok(own) => Ok(own),
+        Err(cause @ (Error::Memory { .. } | Error::TooLarge { .. } | Error::Precision(_))) => {
+            Err(cause.to_string())
         }
-    };
-    outputs.iter().map(&mut one).collect()
+        Err(other) => return Err(other),
+    })
 }
 
 impl OutputBounds {

@@ -13,10 +13,10 @@ use crate::algebra::arrays::range;
 use crate::approximation::{Epoch, Level};
 use crate::element::{Mosaic, Space};
 use crate::forms::ErrorTerms;
-use crate::measure::{Mean, Smoothness, TrueError};
+use crate::measure::{Smoothness, TrueError};
 use crate::mesh::{Mesh, divide};
 use crate::model::{Accuracy, Demand, Fields, Model, Output};
-use crate::reference::{Proof, Rounds};
+use crate::reference::{Goal, Proof, Rounds};
 use crate::{Error, Result};
 
 /// A round aims for this share of the bound that would just do.
@@ -88,9 +88,7 @@ pub(super) fn solve(
         options.output_tolerance.unwrap_or(options.output_tolerance().min(asked)),
     );
     let value = |output| {
-        let mean =
-            Mean::new(output, (&proof.w.times, proof.w.time_degree()), tolerance, options.effort());
-        Ok(Some(mean.of(&proof.w, &proof.placement)?.value()))
+        Ok(Some(Goal { model: &model, output, tolerance }.mean(proof, options.effort())?.value()))
     };
     let values = outputs.iter().map(value).collect::<Result<Vec<_>>>()?;
     kept.add_outputs(

@@ -1,5 +1,6 @@
 //! Runs the `heatproof` binary as a user would.
 
+mod answers;
 mod certify;
 mod converge;
 #[cfg(unix)]

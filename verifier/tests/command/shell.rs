@@ -60,7 +60,7 @@ fn the_data_that_the_new_case_suggests_runs_too() {
 #[test]
 fn help_version_and_completions_are_there() {
     let user = User::new();
-    for command in ["", "verify", "certify", "converge", "new"] {
+    for command in ["", "verify", "certify", "converge", "solve", "new"] {
         user.exits(0, &format!("{command} --help")).says("Examples:");
     }
     user.exits(0, "--version").says(env!("CARGO_PKG_VERSION"));

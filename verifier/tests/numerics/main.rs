@@ -1,5 +1,6 @@
 //! The schemes, the norms and the bounds, against truth from outside the verifier.
 
+mod advice;
 mod attained;
 mod bracket;
 mod catalogue;
@@ -12,11 +13,13 @@ mod kept;
 mod lifting;
 mod narrow;
 mod norms;
+mod outputs;
 mod own_problem;
 mod properties;
 mod published;
 mod reference;
 mod refinement;
+mod relative;
 
 use heatproof::{Case, Discretisation, Options, Scheme, Shape, Solution, Verification, solve};
 
@@ -33,6 +36,18 @@ fn unit_case(dimension: usize, more: &str) -> Case {
 
 fn named(name: &str) -> Case {
     Case::named(name).unwrap()
+}
+
+/// A case of `tests/data/physics`, with more lines for its file.
+fn physics(name: &str, more: &str) -> Case {
+    let folder = format!("{}/tests/data/physics/{name}", env!("CARGO_MANIFEST_DIR"));
+    let text = std::fs::read_to_string(format!("{folder}/case.toml")).unwrap();
+    parse(&(text.replace("mesh = \"", &format!("mesh = \"{}/", folder.escape_default())) + more))
+}
+
+/// The bracket alone.
+fn bracket_only() -> Options {
+    with(Options::no_bounds(), |options| options.bracket = true)
 }
 
 /// A value with some of its fields changed.
@@ -73,6 +88,13 @@ fn assert_bounds_hold(result: &Verification, context: &str) {
         assert_between(bounds, record.error.unwrap(), &format!("t = {}\n{context}", record.time));
     }
     assert_encloses(result, result.error.unwrap(), &context);
+    assert_between(
+        [[result.l2_lower, None], [result.l2_upper, None]],
+        result.l2_error.unwrap(),
+        &context,
+    );
+    let relative = [[result.relative_lower, None], [result.relative_upper, None]];
+    result.relative_error.inspect(|&truth| assert_between(relative, truth, &context));
 }
 
 /// Each bound at the final time is on its side of `truth`.

@@ -49,6 +49,11 @@ fn check(group: &str, start: &str) {
             result.bracket,
             result.notes
         );
+        let is_accused = result.advice.as_ref().is_some_and(|own| own.cause.is_some());
+        assert!(
+            result.location.is_some() && is_accused == folder.ends_with("wrong-source"),
+            "{context}"
+        );
         let is_near = |found: Option<f64>, key: &str| {
             expected[key]
                 .as_f64()
@@ -162,4 +167,10 @@ fn the_theorems_are_kept_where_only_the_order_of_the_cells_changes() {
         .map(|name| judge(&data("foreign").join(name), &Options::default()).0);
     assert!(reordered.majorant.is_some() && reordered.minorant.is_some());
     assert!(changed.majorant.is_none() && has_note(&changed, "left out, since the mesh changes"));
+}
+
+#[test]
+fn a_wrong_source_is_named() {
+    let advice = judge(&data("foreign/wrong-source"), &Options::default()).0.advice.unwrap();
+    assert_eq!((advice.refine, advice.cause), (None, Some(heatproof::Cause::Source)));
 }

@@ -20,6 +20,7 @@ pub struct Output {
     name: String,
     is_final: bool,
     region: Region,
+    weight: Patchwork,
     density: Patchwork,
     indicator: Patchwork,
     adjoint: Adjoint,
@@ -55,6 +56,7 @@ impl Output {
             indicator: patchwork(equation, |equation, choice| {
                 vec![own.restricted(equation, choice, ONE)]
             }),
+            weight: patchwork(equation, |equation, _| vec![own.weight(equation, time)]),
             adjoint: Adjoint::new(data, equation, &own, &region.parts),
             density,
             region,
@@ -74,6 +76,16 @@ impl Output {
     /// The [boundary parts](Problem::boundary_parts) that they run over. With none they run over Ω.
     pub fn parts(&self) -> &[usize] {
         &self.region.parts
+    }
+
+    /// Its box, or nothing if it has none. An end that leaves nothing out is infinite.
+    pub fn sides(&self) -> &[[f64; 2]] {
+        &self.region.sides
+    }
+
+    /// The weight, which does not change in time if it is taken at T.
+    pub fn weight(&self) -> &dyn Formula {
+        self.weight.anywhere()
     }
 
     /// For each axis, the planes across it on which its box ends.

@@ -20,8 +20,8 @@ pub(super) struct Region {
     /// The boundary parts that it may meet, if it lies on the boundary.
     pub parts: Vec<usize>,
     pub planes: [Vec<f64>; 3],
-    /// The ends of its box that leave out anything, each with its axis and whether it is the upper.
-    limits: Vec<(usize, bool, f64)>,
+    /// Its box, if it is one. An end that leaves nothing out is infinite.
+    pub sides: Sides,
 }
 
 impl Region {
@@ -67,18 +67,18 @@ impl Region {
             [axis] if lies_on_boundary(data, &sides, axis) => {
                 region.parts = (0..data.definition.boundary.len()).collect();
             }
+            [axis] if domain[axis].contains(&sides[axis][0]) => {
+                return Err("has no facet of the boundary".into());
+            }
             _ => return Err(too_thin(data, &sides)),
         }
         for (axis, &[start, end]) in sides.iter().enumerate() {
-            // A mesher's rounding must not decide whether a facet lies on a plane inside the box.
-            let is_loose = start == end && !domain[axis].contains(&start);
-            let margin = if is_loose { slack(&data.layout.whole, axis) } else { 0.0 };
-            if start > domain[axis][0] {
-                region.limits.push((axis, false, start - margin));
-            }
-            if end < domain[axis][1] {
-                region.limits.push((axis, true, end + margin));
-            }
+            // A mesher's rounding must not decide whether a facet lies on a plane.
+            let margin = if start == end { slack(&data.layout.whole, axis) } else { 0.0 };
+            let lower = if start > domain[axis][0] { start - margin } else { f64::NEG_INFINITY };
+            region
+                .sides
+                .push([lower, if end < domain[axis][1] { end + margin } else { f64::INFINITY }]);
             let is_inner =
                 |own: &f64| start < end && domain[axis][0] < *own && *own < domain[axis][1];
             region.planes[axis].extend([start, end].into_iter().filter(is_inner));
@@ -88,13 +88,16 @@ impl Region {
 
     /// Whether a point is in its box. The ends join the `parameters`, and so count as exact.
     pub fn test(&self, parameters: &mut Vec<f64>) -> Test {
-        let compare = |&(axis, is_upper, end): &(usize, bool, f64)| {
-            let mut sides = [Expr::Parameter(parameters.len()), Expr::Coordinate(axis)];
-            parameters.push(end);
-            sides.rotate_left(usize::from(is_upper));
-            Test::Compare(Comparison::LessOrEqual, Box::new(sides))
-        };
-        Test::All(self.limits.iter().map(compare).collect())
+        let mut tests = Vec::new();
+        for (axis, ends) in self.sides.iter().enumerate() {
+            for (side, &end) in ends.iter().enumerate().filter(|own| own.1.is_finite()) {
+                let mut sides = [Expr::Parameter(parameters.len()), Expr::Coordinate(axis)];
+                parameters.push(end);
+                sides.rotate_left(side);
+                tests.push(Test::Compare(Comparison::LessOrEqual, Box::new(sides)));
+            }
+        }
+        Test::All(tests)
     }
 }
 

@@ -99,13 +99,15 @@ impl<'a> Meshing<'a> {
         }
     }
 
+    pub fn has_wedges(&self) -> bool {
+        self.blocks.iter().flat_map(|own| &own.sources).any(|own| own.kind == Kind::Wedge)
+    }
+
     /// Why it is not one conforming affine mesh.
     pub fn irregularity(&self) -> &'static str {
         match &self.blocks[..] {
             [only] if only.mesh.is_affine() => "the mesh has hanging nodes",
-            [only] if only.sources.iter().any(|own| own.kind == Kind::Wedge) => {
-                "the mesh has wedges"
-            }
+            [_] if self.has_wedges() => "the mesh has wedges",
             [_] => "the mesh has cells that are not affine",
             _ => "the mesh mixes shapes of cells",
         }

@@ -37,6 +37,7 @@ pub(super) struct Traits {
     pub joined_cells: Option<usize>,
     /// Whether the mesh covers only a part of the box.
     pub is_part: bool,
+    pub has_wedges: bool,
     /// How far points were moved, and how far they may still be from where they were meant to be.
     pub moved: f64,
     pub slack: f64,
@@ -47,6 +48,7 @@ impl Traits {
         if other.regularity.rank() > self.regularity.rank() {
             self.regularity = other.regularity.clone();
         }
+        self.has_wedges |= other.has_wedges;
         (self.degree, self.on_cells) =
             (self.degree.max(other.degree), self.on_cells || other.on_cells);
         (self.moved, self.slack) = (self.moved.max(other.moved), self.slack.max(other.slack));
@@ -153,6 +155,7 @@ fn of_cells(
         degree: meshing.degree,
         moved: meshing.moved,
         slack: meshing.slack,
+        has_wedges: meshing.has_wedges(),
         ..Traits::default()
     };
     if let Some(lattice) = Lattice::of_meshing(&meshing, centring)

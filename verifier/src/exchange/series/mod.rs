@@ -258,6 +258,10 @@ impl Stored for Series {
         self.traits.joined_cells.map_or(finest.mean_box(), |cells| finest.volume() / cells as f64)
     }
 
+    fn has_own_cells(&self) -> bool {
+        !self.traits.has_wedges
+    }
+
     fn slack(&self) -> f64 {
         self.traits.slack
     }

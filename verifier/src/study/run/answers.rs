@@ -65,11 +65,18 @@ impl Run<'_> {
         result.relate(norm, streamed.exact, enclosure.and_then(|own| own.size), streamed.range);
         let Some(enclosure) = telling else { return Ok(()) };
         let anatomy = Anatomy { model: &self.model, norm, enclosure };
-        let diagnosis =
-            if let Origin::Given(v) = self.origin { anatomy.diagnosis(v)? } else { None };
-        result.notes.extend(diagnosis.as_ref().and_then(|own| own.note()));
-        result.advice =
-            diagnosis.or_else(|| anatomy.advice(self.mosaic.degree(), result.setting.scheme));
+        result.advice = match (
+            anatomy.advice(self.mosaic.degree(), result.setting.scheme, &self.times),
+            self.origin,
+        ) {
+            // The split would take what the smaller cells could gain for error in time.
+            (advice, Origin::Given(v)) if !v.has_own_cells() => {
+                advice.filter(|_| self.cylinder().is_steady)
+            }
+            (Some(advice), Origin::Given(v)) => Some(anatomy.diagnosed(advice, v)?),
+            (advice, _) => advice,
+        };
+        result.notes.extend(result.advice.as_ref().and_then(|own| own.note()));
         Ok(())
     }
 

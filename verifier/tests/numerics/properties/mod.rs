@@ -3,6 +3,7 @@
 mod cases;
 mod general;
 mod meshes;
+mod outputs;
 
 use heatproof::Scheme::{BackwardEuler, Bdf2, CrankNicolson, Interpolant};
 use heatproof::problems::Feature;
@@ -13,12 +14,16 @@ use crate::domains::{Domain, SIDES};
 use crate::{SHAPES, assert_bounds_hold, assert_close, method, parse, unit_case, with};
 use general::Scales;
 
-/// Runs `trial` with a dimension and a number of cells per side for each seed. `HEATPROOF_ROUND=1`
-/// and up give other seeds.
-fn for_seeds(seeds: std::ops::Range<u64>, trial: fn(&mut Dice, usize, usize) -> (Case, Solution)) {
+/// `HEATPROOF_ROUND=1` and up give other seeds.
+fn seeds(range: std::ops::Range<u64>) -> impl Iterator<Item = u64> {
     let more =
         std::env::var("HEATPROOF_ROUND").map_or(0, |round| 10_000 * round.parse::<u64>().unwrap());
-    for seed in seeds.map(|seed| seed + more) {
+    range.map(move |seed| seed + more)
+}
+
+/// Runs `trial` with a dimension and a number of cells per side for each seed.
+fn for_seeds(range: std::ops::Range<u64>, trial: fn(&mut Dice, usize, usize) -> (Case, Solution)) {
+    for seed in seeds(range) {
         let dice = &mut Dice::new(seed);
         let dimension = dice.pick(&[1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 3]);
         let cells = if dimension == 3 { 2 } else { 1 + dice.below([12, 4][dimension - 1]) };
@@ -148,17 +153,21 @@ fn on_sheared_meshes_with_holes() {
     });
 }
 
+fn general_box(dice: &mut Dice, dimension: usize) -> Case {
+    let scales = Scales::new(dice, dimension);
+    let mut side = |_| [-1.0, 1.0].map(|sign| sign * scales.length * dice.between(0.3, 0.9));
+    let domain = Vec::from_iter((0..dimension).map(&mut side));
+    let ends = cases::AXES[..dimension]
+        .iter()
+        .flat_map(|axis| ["min", "max"].map(|end| format!("{axis}{end}")));
+    let text = scales.text(dice, ["where = 'x < 0'", "where = 'x > 0'"], &Vec::from_iter(ends));
+    parse(&format!("domain = {domain:?}\n{text}"))
+}
+
 #[test]
 fn for_the_general_equation_on_boxes() {
     for_seeds(5000..5040, |dice, dimension, cells| {
-        let scales = Scales::new(dice, dimension);
-        let mut side = |_| [-1.0, 1.0].map(|sign| sign * scales.length * dice.between(0.3, 0.9));
-        let domain = Vec::from_iter((0..dimension).map(&mut side));
-        let ends = cases::AXES[..dimension]
-            .iter()
-            .flat_map(|axis| ["min", "max"].map(|end| format!("{axis}{end}")));
-        let text = scales.text(dice, ["where = 'x < 0'", "where = 'x > 0'"], &Vec::from_iter(ends));
-        let case = parse(&format!("domain = {domain:?}\n{text}"));
+        let case = general_box(dice, dimension);
         if dice.chance(0.3) {
             let v = foreign(dice, &case, cells, true);
             return (case, v);

@@ -111,3 +111,26 @@ fn a_small_corner_between_two_grids_is_measured() {
     let error = judge(&case, [&first, &last], |_, _| 0.0, &Options::no_bounds()).error.unwrap();
     assert!((error / truth - 1.0).abs() < 1e-3, "{error} against {truth}");
 }
+
+/// v = 0, so the cells' parts are those of u = tx², and the outputs' values are those of v = t + y.
+#[test]
+fn the_error_is_located_and_the_outputs_are_taken_on_any_cells() {
+    let text = "domain = [[0, 1], [0, 1]]\nfinal_time = 1\nexact = 't*x^2'\n[output.a]\nover = [[0.1, 0.6], [0.2, 0.5]]\ntime = 'mean'";
+    let (case, mut dice) = (Case::parse("test", text).unwrap(), Dice::new(4));
+    let [first, last] = [(5, 0.0), (6, 0.2)]
+        .map(|(count, warp)| cut(&boxes(2, count, warp, &mut dice), |n| [5, 9][n % 2]));
+    for levels in [[&first[..], &last], [&last, &first], [&last, &last]] {
+        let location = judge(&case, levels, |_, _| 0.0, &Options::default()).location.unwrap();
+        let square = location.cells.iter().sum::<f64>() / (4.0 / 9.0 + 1.0 / 5.0);
+        assert!(
+            location.peak[0] > 0.8
+                && (0.1..0.3).contains(&location.share)
+                && (square - 1.0).abs() < 0.05,
+            "{location:?}"
+        );
+        let value = judge(&case, levels, |[_, y, _], t| t + y, &Options::no_bounds()).outputs[0]
+            .value
+            .unwrap();
+        assert!((value - 0.85).abs() < 1e-3, "{value}");
+    }
+}

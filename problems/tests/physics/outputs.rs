@@ -1,0 +1,74 @@
+//! The tables `[output.NAME]`: their spellings, their refusals, and the adjoint problem.
+
+use heatproof_problems::{Case, Condition, Field};
+
+const PLATE: &str = "domain = [[0, 2], [0, 1]]\nfinal_time = 3\nsource = 0\ninitial = 0\ncapacity = 4
+    advection = ['5 - x', 0]\nreaction = 't'\n[parameters]\nr = 0.5\n[material.core]\nwhere = 'x < 1'
+    [boundary.xmax]\ntype = 'robin'\ntransfer = 2\n[output.probe]\n";
+
+fn with(output: &str) -> Result<Case, String> {
+    Case::parse("test", &format!("{PLATE}{output}")).map_err(|error| error.to_string())
+}
+
+#[test]
+fn what_the_norm_does_not_bound_is_refused_with_a_form_that_works() {
+    for point in [
+        "[0.5, 0.25]",
+        "[[0.5, 0.5], [0.25, 0.25]]",
+        "[[0.5, 0.5], [0, 1]]",
+        "[[2, 2], [1, 1]]",
+        "[[0.5, 0.5000000001], [0, 1]]",
+    ] {
+        let message = with(&format!("over = {point}")).unwrap_err();
+        let remedy = message.lines().next().unwrap().split_once("as in ").unwrap().1;
+        assert!(with(remedy).is_ok(), "{message}");
+    }
+    for side in ["'xmax'", "'Y_min'", "[[2, 2], [0.1, 0.2]]"] {
+        assert!(with(&format!("over = {side}")).unwrap_err().contains("add time = \"mean\""));
+        assert!(with(&format!("over = {side}\nTime = Mean")).is_ok());
+    }
+}
+
+#[test]
+fn a_slip_is_named() {
+    for (output, words) in [
+        ("over = 'cor'", "did you mean `core`"),
+        ("over = [[0, 1]]", "an interval for each axis"),
+        ("over = [[1, 0], [0, 1]]", "must not fall"),
+        ("over = [[0, 20], [0, 1]]", "leaves the domain"),
+        ("over = [[0, 'x'], [0, 1]]", "output.probe.over"),
+        ("time = 2", "\"final\" or \"mean\""),
+        ("at = [0.5, 0.5]", "did you mean `over`"),
+        ("weight = 'sqrt(x - 1)'", "`output.probe.weight` is not finite"),
+    ] {
+        let message = with(output).unwrap_err();
+        assert!(message.contains(words), "{message}");
+    }
+    assert!(with("over = [[1.5, 2], [0, 1]]\nweight = 'sqrt(x - 1)'").is_ok());
+}
+
+#[test]
+fn a_box_follows_the_parameters() {
+    let case = with("over = [[0, 'r'], [0, 1]]").unwrap().with_parameters([("r", 0.75)]).unwrap();
+    assert_eq!(case.outputs()[0].planes()[0], [0.75]);
+}
+
+#[test]
+fn the_adjoint_problem_runs_backwards_against_the_flow() {
+    let points = [[0.5, 0.5, 0.0], [2.0, 0.5, 0.0]];
+    for (time, source, initial) in [("mean", 1.0, 0.0), ("final", 0.0, 0.375)] {
+        let case = with(&format!("over = 'core'\nweight = 'x*t'\ntime = '{time}'")).unwrap();
+        let adjoint = case.outputs()[0].adjoint();
+        let at = |field| adjoint.field(field).evaluate(&points, 1.0);
+        assert_eq!([at(Field::Source), at(Field::Initial)], [[source, 0.0], [initial, 0.0]]);
+        assert_eq!(at(Field::Advection), [-4.5, -3.0, 0.0, 0.0]);
+        assert_eq!([at(Field::Reaction), at(Field::EffectiveReaction)], [[3.0; 2], [2.5; 2]]);
+        let Condition::Natural(robin) = adjoint.boundary_parts()[0].condition else {
+            panic!("not Robin")
+        };
+        assert_eq!(
+            [robin.transfer, robin.effective_transfer].map(|own| at(own.unwrap())[1]),
+            [5.0, 3.5]
+        );
+    }
+}
