@@ -8,6 +8,8 @@ use super::{Bounds, Mesh, Patch, ReferenceCell, Shape};
 
 /// A corner lies in a plane if it is nearer than this share of its cell's extent across the plane.
 const IN_PLANE: f64 = 1e-13;
+/// A determinant below this share of its terms has too few digits left.
+const CANCELLED: f64 = 1e-12;
 
 /// An affine cell on its own.
 #[derive(Clone)]
@@ -46,12 +48,17 @@ impl Polytope {
         self.jacobian().determinant().abs() * self.reference.volume()
     }
 
-    /// Its least height, to within a small factor.
+    /// Its least height, to within a small factor, or 0 if rounding takes its volume.
     pub fn thickness(&self) -> f64 {
-        let own = (self.reference.dimension, self.reference.dimension);
-        self.jacobian()
-            .try_inverse()
-            .map_or(0.0, |inverse| inverse.view((0, 0), own).amax().recip())
+        let (jacobian, own) =
+            (self.jacobian(), (self.reference.dimension, self.reference.dimension));
+        let term = |i: usize, j: usize| {
+            (jacobian[(0, i)] * jacobian[(1, j)] * jacobian[(2, 3 - i - j)]).abs()
+        };
+        let terms: f64 = (0..3).map(|i| term(i, (i + 1) % 3) + term(i, (i + 2) % 3)).sum();
+        let inverse =
+            jacobian.try_inverse().filter(|_| jacobian.determinant().abs() > CANCELLED * terms);
+        inverse.map_or(0.0, |inverse| inverse.view((0, 0), own).amax().recip())
     }
 
     pub fn holds(&self, other: &Self) -> bool {

@@ -24,6 +24,8 @@ pub(crate) struct Line {
     /// The ends and the seams, where layers may lie.
     anchors: Vec<f64>,
     layers: Vec<Layer>,
+    /// No interval is cut shorter than the first share of its coordinates, nor than the second length.
+    pub(super) finest: [f64; 2],
 }
 
 /// The innermost interval of a layer when it was last graded.
@@ -60,7 +62,12 @@ impl Aim {
 
 impl Line {
     pub fn even(ends: [f64; 2], parts: usize) -> Self {
-        Self { cuts: divide(ends, parts), anchors: ends.to_vec(), layers: Vec::new() }
+        Self {
+            cuts: divide(ends, parts),
+            anchors: ends.to_vec(),
+            layers: Vec::new(),
+            finest: [FINEST, 0.0],
+        }
     }
 
     pub fn len(&self) -> usize {
@@ -178,7 +185,10 @@ impl Line {
                 None => divide([ends[0], ends[1]], aim.parts(squares[n])),
             };
             let is_clear = |cut: &f64| {
-                ends.iter().all(|end| (cut - end).abs() > FINEST * cut.abs().max(end.abs()))
+                ends.iter().all(|end| {
+                    (cut - end).abs()
+                        > self.finest[1].max(self.finest[0] * cut.abs().max(end.abs()))
+                })
             };
             line.cuts.extend(cuts.into_iter().filter(is_clear));
         }

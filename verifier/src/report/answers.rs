@@ -7,6 +7,8 @@ use crate::study::{Advice, Location, OutputBounds, Refine, Verification};
 const SPREAD: f64 = 0.3;
 /// If it lies in less than this, u may be singular there, and refining then gains less.
 const LOCAL: f64 = 0.03;
+/// The samples do not tell the size of a part that is below this share of the other.
+const FAINT: f64 = 0.2;
 
 /// The relative error as percentages: its bounds, or else its true value.
 pub fn relative_error(result: &Verification) -> Option<String> {
@@ -82,7 +84,9 @@ fn advice(advice: &Advice, result: &Verification) -> String {
         Refine::Time => ("time", "the step"),
         Refine::Both => ("both", "the cells' size and the step"),
     };
-    let [space, time] = [advice.space, advice.time].map(|own| at_most(2, own));
+    let is_faint = |own: f64| own < FAINT * advice.space.max(advice.time);
+    let [space, time] = [advice.space, advice.time]
+        .map(|own| if is_faint(own) { "little".into() } else { at_most(2, own) });
     let parts = if result.setting.steady {
         String::new()
     } else {

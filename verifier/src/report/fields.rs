@@ -3,7 +3,7 @@
 use super::number::coordinate;
 use super::page::Figure;
 use super::plot::{Chart, Map, Palette, Pen, Scale, Style};
-use crate::algebra::arrays::range;
+use crate::algebra::arrays::{largest, range};
 use crate::mesh::Mesh;
 use crate::study::{Location, Record, Verification};
 
@@ -15,12 +15,13 @@ pub(super) fn location(result: &Verification) -> Vec<Figure> {
 
 fn in_space(Location { mesh, cells, peak, .. }: &Location) -> Option<Figure> {
     let mean = cells.iter().sum::<f64>() / mesh.volume();
-    let ratios =
-        cells.iter().enumerate().map(|(cell, own)| (own / mesh.cell_volume(cell) / mean).sqrt());
+    let ratios = Vec::from_iter(
+        cells.iter().enumerate().map(|(cell, own)| (own / mesh.cell_volume(cell) / mean).sqrt()),
+    );
     let caption = "The error for each unit of volume, as a multiple of its root mean square. It is the distance \
                    from the reference, so it needs no exact solution.";
     let (svg, slice) =
-        draw(mesh, &Vec::from_iter(ratios), ("error / mean", Some(0.0)), peak.get(2).copied());
+        draw(mesh, &ratios, ("error / mean", [0.0, largest(&ratios)]), peak.get(2).copied());
     Figure::new("Where the error lies", &format!("{caption}{slice}"), svg)
 }
 
@@ -62,7 +63,7 @@ pub(super) fn solution(result: &Verification) -> Option<Figure> {
         _ => draw(
             mesh,
             &Vec::from_iter((0..mesh.cell_count()).map(mean)),
-            ("u", None),
+            ("u", range(values, [f64::INFINITY, f64::NEG_INFINITY])),
             Some(bottom.midpoint(top)),
         ),
     };
@@ -74,24 +75,24 @@ pub(super) fn solution(result: &Verification) -> Option<Figure> {
     Figure::new("The solution", &format!("{when}{slice}"), svg)
 }
 
-/// A value for each cell, with a name and the `bottom` of its scale, as a picture. In 3D it is
+/// A value for each cell, with a name and the `ends` of its scale, as a picture. In 3D it is
 /// the slice at `z`, and a sentence says so.
 fn draw(
     mesh: &Mesh,
     values: &[f64],
-    (name, bottom): (&str, Option<f64>),
+    (name, ends): (&str, [f64; 2]),
     z: Option<f64>,
 ) -> (Option<String>, String) {
     if mesh.dimension() == 1 {
         return (curve(name, stairs(mesh, values), Scale::FromZero), String::new());
     }
-    let ([least, top], z) = (range(values, [f64::INFINITY, f64::NEG_INFINITY]), z.unwrap_or(0.0));
+    let z = z.unwrap_or(0.0);
     let slice = if mesh.dimension() == 3 {
         format!(" This is the slice z = {}.", coordinate(z))
     } else {
         String::new()
     };
-    let palette = Palette::Ramp { name, ends: [bottom.unwrap_or(least), top] };
+    let palette = Palette::Ramp { name, ends };
     (Some(Map::new(mesh, z).svg(values, palette)), slice)
 }
 

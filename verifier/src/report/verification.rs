@@ -84,11 +84,8 @@ fn answer(page: &mut Page, result: &Verification) {
         Some(_) => (Tone::Bad, "Not guaranteed, because:"),
     };
     let mut lines = Vec::from_iter(interval);
-    lines.extend(
-        relative_error(result)
-            .map(|own| format!("Relative to the solution's norm, that is {own}.")),
-    );
     lines.push(known);
+    lines.extend(relative_error(result).map(|own| format!("The relative error is {own}.")));
     lines.extend(result.indices.spread.map(|spread| {
         format!("The upper bound is {} times the lower one.", Rounding::Up.print(spread))
     }));

@@ -10,7 +10,7 @@ const MEAN: f64 = 0.361_857_859_176;
 fn the_answer_comes_first_and_the_gate_is_on_the_proven_bound() {
     let (user, run) = (User::with_case(1, SENSOR), "verify case.toml --cells 8 --steps 8");
     let (text, result) = (user.exits(0, &format!("{run} --report page.html")), user.json(run));
-    let order = ["relative error 11.2% to", "output <a> b", "where", "refine", "index"]
+    let order = ["relative error 11.1% to", "output <a> b", "where", "refine", "index"]
         .map(|own| text.out.find(own));
     assert!(order[0].is_some() && order.is_sorted(), "{}", text.out);
     let page = user.read("page.html");
@@ -34,7 +34,7 @@ fn the_answer_comes_first_and_the_gate_is_on_the_proven_bound() {
     assert_eq!(result["advice"]["refine"], "space");
 
     user.exits(0, &format!("{run} --max-relative-error 12%")).says("passed");
-    user.exits(1, &format!("{run} --max-relative-error 0.11")).says("it is at least 11.2%");
+    user.exits(1, &format!("{run} --max-relative-error 0.11")).says("it is at least 11.1%");
     user.exits(1, &format!("{run} --max-relative-error 0.5 --bounds majorant"))
         .says("needs the bracket");
     user.exits(1, &format!("{run} --max-relative-error 0.5 --friedrichs 1")).says("not guaranteed");

@@ -90,7 +90,6 @@ fn the_bracket_gives_the_order_without_an_exact_solution() {
     let loose = "--bounds majorant,minorant --flux-order 0 --levels 2";
     trapped(&user, loose, "wide-bounds", "too far apart");
     user.is_refused("converge case.toml --bounds majorant", "needs the bracket");
-    user.is_refused("converge case.toml --norm l2", "needs a case with `exact`");
 }
 
 #[test]

@@ -62,7 +62,8 @@ fn the_text_leads_with_bounds_that_are_still_true() {
     let user = User::new();
     let (text, result) = (user.exits(0, SMALL).out, user.json(SMALL));
     let answer = text.lines().next().unwrap().strip_prefix("example-2 (rho = 1): ").unwrap();
-    let (lower, upper) = answer.trim_end_matches(", guaranteed").split_once(" ≤ error ≤ ").unwrap();
+    let (lower, upper) =
+        answer.split_once(", guaranteed").unwrap().0.split_once(" ≤ error ≤ ").unwrap();
     let lower = lower.parse::<f64>().unwrap() / number(&result["lower"]);
     let upper = upper.parse::<f64>().unwrap() / number(&result["upper"]);
     assert!([0.9999, lower, 1.0, upper, 1.0001].is_sorted(), "{text}");

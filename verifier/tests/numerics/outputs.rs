@@ -87,7 +87,7 @@ fn a_reentrant_corner() {
 /// u = sin(x + 2y)·exp(z − t), up to T = 0.5.
 #[test]
 fn boxes_that_cut_the_cells_of_a_mesh() {
-    let across = (0.8_f64.sin() + 1.0_f64.sin() - 0.6_f64.sin() - 1.2_f64.sin()) / (2.0 * 0.04);
+    let across = (1.1_f64.sin() + 1.3_f64.sin() - 0.9_f64.sin() - 1.5_f64.sin()) / (2.0 * 0.04);
     let (rise, decay) = ((0.4_f64.exp() - 0.2_f64.exp()) / 0.2, (-0.5_f64).exp());
     let options = with(bracket_only(), |options| options.budget = 1e-9);
     for (output, truth) in [
@@ -95,7 +95,7 @@ fn boxes_that_cut_the_cells_of_a_mesh() {
         ("[0, 0]]\ntime = 'mean'", across * 2.0 * (1.0 - decay)),
     ] {
         let case =
-            physics("block", &format!("[output.probe]\nover = [[0.2, 0.4], [0.2, 0.4], {output}"));
+            physics("block", &format!("[output.probe]\nover = [[0.5, 0.7], [0.2, 0.4], {output}"));
         let output = first_output(&case, &options);
         assert!([output.lower, Some(truth), output.upper].is_sorted(), "{output:?} for {truth}");
         assert_close(output.value, truth, 0.02);

@@ -23,8 +23,10 @@ fn half_the_solution_has_half_its_norm_for_an_error() {
             .unwrap();
         let result = certify(&case, &v, &bracket_only()).unwrap();
         assert_close(result.norm, norm, if is_known { 1e-9 } else { 1e-3 });
-        let (lower, upper) = result.relative_lower.zip(result.relative_upper).unwrap();
-        assert!([0.495, lower, 0.50001, upper, 0.505].is_sorted(), "{lower} to {upper}");
+        // The interpolation adds 4e-6.
+        assert_close(result.relative_lower, 0.5, 1e-3);
+        assert_close(result.relative_upper, 0.5, 1e-3);
+        assert!(result.relative_upper > Some(0.5) && result.relative_lower < Some(0.500_005));
         assert_eq!(
             [result.relative_error.is_some(), result.max_nodal_error.is_some()],
             [is_known; 2]

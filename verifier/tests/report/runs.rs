@@ -10,6 +10,8 @@ fn a_full_run_has_every_kind_of_figure() {
     let case = Case::named("example-3-gaussian").unwrap();
     let page = page("rod", &case, &run(&case, 39, 39, &Options::default()));
     let titles = [
+        "Where the error lies",
+        "When the error arises",
         "Error and bounds over time",
         "Efficiency indices over time",
         "The bracket, magnified",
@@ -27,7 +29,7 @@ fn a_full_run_has_every_kind_of_figure() {
     for label in
         ["time t", "norm of the error", "proven interval", "majorant", "minorant", "true error"]
     {
-        assert!(page.figure(titles[0]).contains(&format!("\n{label}\n</text>")), "{label}");
+        assert!(page.figure(titles[2]).contains(&format!("\n{label}\n</text>")), "{label}");
     }
     assert!(page.text().contains("Guaranteed: ") && page.text().contains("sigma = 0.1"));
 }

@@ -1,6 +1,7 @@
 //! Rounds that solve the case and an output's adjoint problem on one plan. The errors of both say how to enrich it.
 
 use super::{Enclosed, Goal};
+use crate::Result;
 use crate::algebra::arrays::add;
 use crate::estimate::{Duality, Guide};
 use crate::forms::Norm;
@@ -9,7 +10,6 @@ use crate::quadrature::{Seam, TIME};
 use crate::reference::plan::Plan;
 use crate::reference::round::{self, Diagnosis, Proof};
 use crate::reference::{Budget, Layout, Report, Rounds};
-use crate::{Error, Result};
 
 /// The shares of the allowed width that the product of the two majorants aims for, and the lifting.
 const OF_PRODUCT: f64 = 0.5;
@@ -17,6 +17,12 @@ const OF_LIFTING: f64 = 0.3;
 /// z is asked for this power of the gain that the product needs, and w for the rest. z's data
 /// is the rougher, so its gain is the dearer.
 const OF_ADJOINT: f64 = 0.3;
+/// A shorter step, as a share of T, would be lost in the rounding of T − t.
+const SHORTEST: f64 = 1e-14;
+/// That step follows the modes of a cell that is so many times as wide as heat spreads in it, about the degree squared.
+const THINNEST: f64 = 50.0;
+/// Neither is asked for more than this gain at once, so that both go on together.
+const MOST_GAIN: f64 = 100.0;
 /// The solves of a round.
 const SOLVES: f64 = 2.0;
 
@@ -27,12 +33,8 @@ struct Task<'a> {
 }
 
 pub(super) fn enclose(goal: Goal, mut budget: Budget, report: Report) -> Result<Enclosed> {
-    let (cylinder, mut task) = (&goal.output.adjoint.cylinder, Task { goal, units: [0.0; 2] });
-    let plan = Plan::first(
-        Layout::first(cylinder, None).down_to(goal.output.bounds),
-        cylinder.final_time,
-        cylinder.is_steady,
-    );
+    let (cylinder, mut task, plan) =
+        (&goal.model.cylinder, Task { goal, units: [0.0; 2] }, first_plan(goal));
     let (first, found) = task.round(&plan, report)?;
     let mut rounds = Rounds::after(plan, first, found);
     budget.work /= SOLVES;
@@ -47,9 +49,28 @@ pub(super) fn enclose(goal: Goal, mut budget: Budget, report: Report) -> Result<
     Ok(rounds.best)
 }
 
+fn first_plan(Goal { model, output, .. }: Goal) -> Plan {
+    let (cylinder, constants) = (&output.adjoint.cylinder, &model.constants);
+    let mut plan = Plan::first(
+        Layout::first(cylinder, None).down_to(output.bounds),
+        cylinder.final_time,
+        cylinder.is_steady,
+    );
+    plan.steps.finest = [0.0, SHORTEST * cylinder.final_time];
+    if let Layout::Grid(lines) = &mut plan.layout
+        && !cylinder.is_steady
+    {
+        let reach = (plan.steps.finest[1] * constants.largest_coefficients[0]
+            / constants.capacity[0])
+            .sqrt();
+        lines.iter_mut().for_each(|line| line.finest[1] = THINNEST * reach);
+    }
+    plan
+}
+
 impl Task<'_> {
     fn round(&mut self, plan: &Plan, report: Report) -> Result<(Enclosed, Diagnosis)> {
-        let (Goal { model, output, .. }, [forwards, backwards]) = (self.goal, self.plans(plan)?);
+        let (Goal { model, output, .. }, [forwards, backwards]) = (self.goal, self.plans(plan));
         let (z, mut of_z, ()) =
             round::run(&output.adjoint, Norm::DEFAULT, &backwards, report, |_, _| Ok(()))?;
         self.blame_rim(&z, &mut of_z);
@@ -66,10 +87,8 @@ impl Task<'_> {
         let half = (0.5 * enclosed.allowed * mean.measure.value).max(rounding);
         let excess = (product / (OF_PRODUCT * half)).max(1.0);
         let of_lifting = duality.of_lifting / (OF_LIFTING * half);
-        let aims = [
-            w.bound() / excess.powf(1.0 - OF_ADJOINT).max(of_lifting),
-            z.bound() / excess.powf(OF_ADJOINT),
-        ];
+        let gains = [excess.powf(1.0 - OF_ADJOINT).max(of_lifting), excess.powf(OF_ADJOINT)];
+        let aims = [w.bound() / gains[0].min(MOST_GAIN), z.bound() / gains[1].min(MOST_GAIN)];
         // What the rules miss of w is of first order in the output.
         self.units = [aims[0].min(half / duality.adjoint_norm), aims[1]];
         let missed = (duality.remainder
@@ -102,17 +121,12 @@ impl Task<'_> {
     }
 
     /// Those of w and of z. Their steps mirror each other exactly.
-    fn plans(&self, plan: &Plan) -> Result<[Plan; 2]> {
+    fn plans(&self, plan: &Plan) -> [Plan; 2] {
         let backwards = plan.steps.mirrored();
-        if backwards.widths().any(|width| width <= 0.0) {
-            return Err(Error::Precision(
-                "the first steps are lost in the rounding of the final time",
-            ));
-        }
         let mut plans =
             [backwards.mirrored(), backwards].map(|steps| Plan { steps, ..plan.clone() });
         plans.iter_mut().zip(self.units).for_each(|(own, unit)| own.allowance.absolute *= unit);
-        Ok(plans)
+        plans
     }
 
     /// The diagnoses of w and of z as one, each in units of its aim. `missed` stands for w's remainder.

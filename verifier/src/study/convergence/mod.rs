@@ -42,7 +42,7 @@ pub struct Convergence {
     pub levels: Vec<Resolution>,
     /// The orders of \[u − v\]: of the true error, or else of the middle of the bounds.
     pub energy: Trend,
-    /// The orders of ‖u − v‖ at the final time, if the case has an exact solution.
+    /// The orders of ‖u − v‖ at the final time, if the case has an exact solution or the tolerance is for that norm.
     pub l2: Option<Trend>,
 }
 

@@ -81,17 +81,21 @@ fn errors(study: &Convergence, files: &[PathBuf]) -> String {
             cell(trend.and_then(|trend| trend.pairwise[number.checked_sub(1)?]), order)
         };
         let in_time = |text: String| if setting.steady { String::new() } else { text };
-        let bounds = run.lower.zip(run.upper).filter(|_| run.error.is_none());
-        let bounds = bounds.map(|(lower, upper)| format!("{} to {}", down(lower), up(upper)));
+        let shown = |error: Option<f64>, bounds: Option<(f64, f64)>| match bounds
+            .filter(|_| error.is_none())
+        {
+            Some((lower, upper)) => format!("{} to {}", down(lower), up(upper)),
+            None => cell(error, near),
+        };
         vec![
             (number + 1).to_string(),
             setting.cells_per_side.unwrap_or(setting.cells).to_string(),
             in_time(setting.steps.to_string()),
             brief(level.cell_size),
             in_time(brief(level.time_step)),
-            bounds.unwrap_or_else(|| cell(run.error, near)),
+            shown(run.error, run.lower.zip(run.upper)),
             pairwise(Some(&study.energy)),
-            cell(run.l2_error, near),
+            shown(run.l2_error, study.l2.as_ref().and(run.l2_lower.zip(run.l2_upper))),
             pairwise(study.l2.as_ref()),
             level.input.map(|input| one_line(&files[input].to_string_lossy())).unwrap_or_default(),
         ]
