@@ -29,6 +29,9 @@ use footing::Footing;
 /// The squares of a smaller solution underflow.
 const SMALLEST: f64 = 1e20 * UNDERFLOW;
 
+/// The lower bounds up to each level, and the audit of their quadrature.
+type Minorants = (Vec<Lower>, Audit);
+
 /// The problem, with its name and its exact solution if it has them.
 pub(super) struct Subject<'a> {
     pub name: &'a str,
@@ -199,7 +202,7 @@ impl Run<'_> {
         bracketing: Option<Bracketing>,
         choice: &mut Choice,
         observer: &mut dyn Observer,
-    ) -> Result<((Vec<Lower>, Audit), Option<Enclosure>)> {
+    ) -> Result<(Minorants, Option<Enclosure>)> {
         let own = self.solution(std::mem::take(&mut streamed.levels));
         let v = if let Origin::Given(given) = self.origin { given } else { &own };
         let progress = |done, total| observer.progress(Phase::Minorant, done, total);
@@ -243,7 +246,7 @@ impl Run<'_> {
         &self,
         footing: &Footing,
         streamed: &mut Streamed,
-        (lower, of_lower): (Vec<Lower>, Audit),
+        (lower, of_lower): Minorants,
         enclosure: Option<&'e Enclosure>,
     ) -> Findings<'e> {
         let mut audit = std::mem::take(&mut streamed.audit);
