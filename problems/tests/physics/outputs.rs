@@ -72,3 +72,18 @@ fn the_adjoint_problem_runs_backwards_against_the_flow() {
         );
     }
 }
+
+#[test]
+fn a_side_that_is_almost_plane_is_not_taken_in_part() {
+    let mesh = |x: f64| {
+        format!(
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n4\n1 0 0.5 0\n2 1 0 0\n3 1 0.5 0\n4 {x} 1 0\n$EndNodes
+$Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 1 1 1 3 4\n$EndElements\n"
+        )
+    };
+    let lines = "steady = true; exact = 'y'; [output.side]; over = 'xmax'";
+    super::refused(super::try_on(mesh(1.0 - 1e-7), lines), &["miss by only 1.0e-7"]);
+    for x in [1.0, 1.0 - 1e-15, 0.9] {
+        assert_eq!(super::on(&mesh(x), lines).outputs()[0].flat_axis(), Some(0));
+    }
+}

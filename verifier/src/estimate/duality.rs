@@ -16,6 +16,7 @@ use crate::approximation::Trajectory;
 use crate::element::{Part, Slab};
 use crate::forms::excess::of_gradient;
 use crate::forms::{Bases, Products, Start, weak_residual};
+use crate::mesh::Patch;
 use crate::model::{Data, Disturbance, Output};
 use crate::quadrature::{Basis, sum_by_cell, times};
 
@@ -30,6 +31,8 @@ pub(crate) struct Duality {
     /// Bounds of N(ℓ) and of N(z).
     pub lifting_norm: f64,
     pub adjoint_norm: f64,
+    /// What M*(z) lacks, since the adjoint problem has j on the strips of a flat box too.
+    of_strips: f64,
 }
 
 impl Duality {
@@ -65,12 +68,13 @@ impl Duality {
         let moved = data.defects[w.slabs.len() - 1]
             + disturbance.effect(data.constants())
             + Products::at_start(data, &w.space, &start)?;
-        Ok(Self { remainder: moved * this.adjoint_norm + of_diffusion, ..this })
+        let remainder = moved * this.adjoint_norm + of_diffusion;
+        Ok(Self { remainder, of_strips: of_strips(data, output), ..this })
     }
 
     /// The bound, from M(w) up to any time and from M*(z).
     pub fn product(&self, majorant: f64, adjoint_majorant: f64) -> f64 {
-        (majorant + self.lifting_norm) * adjoint_majorant
+        (majorant + self.lifting_norm) * (adjoint_majorant + self.of_strips)
     }
 }
 
@@ -90,6 +94,21 @@ impl Size {
     fn norm(self) -> f64 {
         (self.integral + self.peak).sqrt()
     }
+}
+
+/// A bound of ∫ jη over the strips of the facets that cross a flat box, for each unit of N(η).
+fn of_strips(data: &Data, output: &Output) -> f64 {
+    let (mesh, end) = (data.mesh(), data.times()[data.times().len() - 1]);
+    let square = |&facet: &Patch| {
+        let size = || output.largest_density(mesh, data.placement.zone(facet.cell), facet);
+        let strip = output.strip(mesh, facet);
+        if strip > 0.0 { strip * size().powi(2) } else { 0.0 }
+    };
+    let on_part = |&part: &usize| {
+        let square: f64 = data.placement.parts[part].iter().map(square).sum();
+        times(data.constants().parts[part].disturbance, (2.0 * end * square).sqrt())
+    };
+    output.parts.iter().map(on_part).sum()
 }
 
 /// For each cell K, the sum of max|j|·|P|/√|K| over its patches P that the output is taken on.

@@ -9,7 +9,7 @@ use super::split_facet;
 use crate::Result;
 use crate::element::{Restriction, Slab, Space};
 use crate::mesh::{Bounds, Layer, Mesh, Overlay, Patch, Shape, Shards, Surface, meet};
-use crate::model::{Cylinder, Placement};
+use crate::model::{Cylinder, Output, Placement};
 use crate::quadrature::{MIXED, Zone};
 
 /// Some cells, or the facets of one boundary part.
@@ -71,18 +71,15 @@ impl Place {
         Ok(all)
     }
 
-    /// What an affine mesh has within a box: of its cells, or of Ω's boundary.
-    pub fn within(
-        cylinder: &Cylinder,
-        space: &Arc<Space>,
-        bounds: Bounds,
-        on_boundary: bool,
-    ) -> Result<Vec<Self>> {
+    /// What an affine mesh has within an output's box: of its cells, or of Ω's boundary.
+    pub fn within(output: &Output, space: &Arc<Space>, bounds: Bounds) -> Result<Vec<Self>> {
         let mesh = &space.mesh;
-        let layers = if on_boundary {
+        let layers = if !output.parts.is_empty() {
             let mut facets = mesh.boundary_facets();
             facets.retain(|&facet| {
-                meet(&mesh.bounds(facet), &bounds) && cylinder.is_on_boundary(mesh, facet)
+                meet(&mesh.bounds(facet), &bounds)
+                    && output.counts(mesh, facet)
+                    && output.adjoint.cylinder.is_on_boundary(mesh, facet)
             });
             vec![mesh.facets_within(&facets, bounds)]
         } else {

@@ -36,8 +36,12 @@ impl Mesh {
             (Polytope::upright(bounds, self.dimension()), Vec::new(), Vec::new());
         for &facet in facets {
             let pieces = within(Polytope::of_patch(self, facet).simplices(), region.half_spaces());
-            for corners in pieces.into_iter().filter(|own| area(own) > SLIVER * self.measure(facet))
-            {
+            // A small box has small pieces, so only a thin one is a sliver.
+            let least = |piece: &[Point]| match *piece {
+                [a, b, c] => self.measure(facet).sqrt() * area(&[a, b]).max(area(&[a, c])),
+                _ => self.measure(facet),
+            };
+            for corners in pieces.into_iter().filter(|own| area(own) > SLIVER * least(own)) {
                 vertices.extend(corners.into_iter().chain([self.centre(self.whole(facet.cell))]));
                 hosts.push([facet.cell as u32, 0]);
             }

@@ -8,7 +8,11 @@ use crate::algebra::arrays::largest;
 use crate::mesh::{Bounds, Mesh, Patch};
 use crate::quadrature::{Piecewise, Zone};
 
+/// Clipping and rounding may move a point of a region by these shares of the domain's width and of its coordinate.
+const MOVED: [f64; 2] = [1e-13, 16.0 * f64::EPSILON];
+
 pub(crate) struct Output<'a> {
+    stated: &'a problems::Output,
     pub name: &'a str,
     /// Whether it is taken at T, and not over time.
     pub is_final: bool,
@@ -44,6 +48,7 @@ impl<'a> Output<'a> {
             _ => [0.0; 2],
         };
         Ok(Self {
+            stated,
             name: stated.name(),
             is_final: stated.is_final(),
             parts: stated.parts(),
@@ -69,6 +74,34 @@ impl<'a> Output<'a> {
             [] => mesh.whole_cells(),
             parts => parts.iter().flat_map(|&part| &placement.parts[part]).copied().collect(),
         }
+    }
+
+    /// Whether a facet of the boundary counts where the box holds it.
+    pub fn counts(&self, mesh: &Mesh, facet: Patch) -> bool {
+        self.stated.counts_facet(mesh.normal(facet))
+    }
+
+    /// A bound of the measure of what the box holds of a facet that does not count.
+    /// A convex body's section is at most its dimension times the mean one.
+    pub fn strip(&self, mesh: &Mesh, facet: Patch) -> f64 {
+        let crossed = self.stated.flat_axis().filter(|_| !self.counts(mesh, facet));
+        crossed.map_or(0.0, |axis| {
+            let ([first, last], [start, end]) =
+                (mesh.bounds(facet)[axis], self.stated.sides()[axis]);
+            let share = (last.min(end) - first.max(start)).max(0.0) / (last - first);
+            mesh.measure(facet) * ((mesh.dimension() - 1) as f64 * share).min(1.0)
+        })
+    }
+
+    /// The share of the region by which rounding may move its points.
+    pub fn blur(&self) -> f64 {
+        let sides = self.adjoint.cylinder.sides().iter().enumerate();
+        let along = |(axis, &[first, last]): (usize, &[f64; 2])| {
+            let [start, end] = self.bounds.map_or([first, last], |own| own[axis]);
+            let moved = MOVED[0] * (last - first) + MOVED[1] * first.abs().max(last.abs());
+            moved / (last.min(end) - first.max(start))
+        };
+        sides.filter(|own| Some(own.0) != self.stated.flat_axis()).map(along).sum()
     }
 
     /// A proven bound of |j| on a patch in a zone, at all times.

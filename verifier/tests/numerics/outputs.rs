@@ -147,3 +147,29 @@ fn what_is_not_proven_has_no_bounds() {
         assert!(is_told && result.outputs[0].upper.is_none(), "{:?}", result.notes);
     }
 }
+
+/// Strips of the faces beside a short one, or the rounding of a far point, would show in such narrow bounds.
+#[test]
+fn the_narrowest_bounds_are_of_the_region_as_stated() {
+    let options = with(bracket_only(), |options| options.output_tolerance = Some(1e-10));
+    let far = "over = [[1e5, 1e5], [100000.125, 100000.875]]\nweight = '(y - 100000.25)^2'";
+    for (domain, exact, output, truth) in [
+        ("[0, 100], [0, 1]", "y^2", "over = 'xmin'", 1.0 / 3.0),
+        ("[0, 1000], [0, 1e-3]", "1e6*y^2", "over = 'xmin'", 1.0 / 3.0),
+        ("[0, 1], [0, 1]", "y", "over = [[0, 0], [0, 1e-5]]", 5e-6),
+        (
+            "[0, 100], [0, 1]",
+            "y^2",
+            "over = [[0, 0], [0, 1]]\n[boundary.xmin]\ntype = 'neumann'\n[boundary.ymax]\ntype = 'neumann'",
+            1.0 / 3.0,
+        ),
+        ("[1e5, 100001], [1e5, 100001]", "1", far, 0.109375),
+        ("[1e5, 100001], [1e5, 100000.05]", "x - 99999", "over = 'xmin'", 1.0),
+    ] {
+        let text =
+            format!("domain = [{domain}]\nsteady = true\nexact = '{exact}'\n[output.a]\n{output}");
+        let found = first_output(&Case::parse("test", &text).unwrap(), &options);
+        let (lower, upper) = found.lower.zip(found.upper).unwrap();
+        assert!([lower, truth, upper, lower + 1e-4 * truth].is_sorted(), "{found:?}\n{text}");
+    }
+}

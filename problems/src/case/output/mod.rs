@@ -11,7 +11,7 @@ use crate::error::{CaseErrorKind::IllPosed, Fault};
 use crate::expression::{Expr, Test};
 use crate::graph::{Id, ONE, ZERO};
 use crate::layout::Choice;
-use crate::{Formula, Problem};
+use crate::{Formula, Point, Problem};
 use adjoint::Adjoint;
 use region::Region;
 
@@ -81,6 +81,17 @@ impl Output {
     /// Its box, or nothing if it has none. An end that leaves nothing out is infinite.
     pub fn sides(&self) -> &[[f64; 2]] {
         &self.region.sides
+    }
+
+    /// The axis across which its box is flat. The box is then as thick as a mesher's rounding.
+    pub fn flat_axis(&self) -> Option<usize> {
+        self.region.flat
+    }
+
+    /// Whether a facet with this normal counts where the box holds it. One that crosses a flat
+    /// box does not, although the density and the indicator have a strip of it.
+    pub fn counts_facet(&self, normal: Point) -> bool {
+        self.region.flat.is_none_or(|axis| region::is_parallel(normal, axis))
     }
 
     /// The weight, which does not change in time if it is taken at T.

@@ -1,17 +1,21 @@
 //! Where an output is taken, and whether the norm bounds it there.
 
-use crate::Problem;
 use crate::case::data::Data;
 use crate::definition::{Domain, Output, Over};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
 use crate::expression::{Comparison, Expr, Test};
 use crate::geometry::simplex::around;
 use crate::layout::slack;
+use crate::{Point, Problem};
 
 /// A box that stands in for a point reaches this share of the domain to each side.
 const SUGGESTED: f64 = 1e-3;
 /// A thinner box than this share of its coordinates cannot be meshed.
 const THINNEST: f64 = 1e-6;
+/// A facet is parallel to a plane if its normal leans by less than this.
+const PARALLEL: f64 = 1e-3;
+/// If it also misses the plane by less than this share of the domain, it may have been meant to lie in it.
+const NEAR: f64 = 1e-6;
 
 type Sides = Vec<[f64; 2]>;
 
@@ -22,6 +26,8 @@ pub(super) struct Region {
     pub planes: [Vec<f64>; 3],
     /// Its box, if it is one. An end that leaves nothing out is infinite.
     pub sides: Sides,
+    /// The axis across which that is flat.
+    pub flat: Option<usize>,
 }
 
 impl Region {
@@ -64,7 +70,8 @@ impl Region {
         match flat[..] {
             [] if meets_cells(data, &sides) => {}
             [] => return Err("has a box that lies outside the mesh".into()),
-            [axis] if lies_on_boundary(data, &sides, axis) => {
+            [axis] if lies_on_boundary(data, &sides, axis)? => {
+                region.flat = Some(axis);
                 region.parts = (0..data.definition.boundary.len()).collect();
             }
             [axis] if domain[axis].contains(&sides[axis][0]) => {
@@ -121,7 +128,7 @@ fn snapped(data: &Data, mut sides: Sides) -> Result<Sides, String> {
                 show(&[*whole])
             ));
         }
-        if start < end && end - start < THINNEST * whole[0].abs().max(whole[1].abs()) {
+        if start < end && side != whole && end - start < thinnest(whole) {
             return Err(too_thin(data, &sides));
         }
     }
@@ -140,22 +147,44 @@ fn meets_cells(data: &Data, sides: &Sides) -> bool {
     })
 }
 
-/// Whether a box that is flat across one axis holds any of the boundary.
-fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> bool {
-    let (plane, slack) = (sides[flat][0], slack(&data.layout.whole, flat));
+fn thinnest([start, end]: &[f64; 2]) -> f64 {
+    THINNEST * start.abs().max(end.abs())
+}
+
+pub(super) fn is_parallel(normal: Point, flat: usize) -> bool {
+    (0..3).all(|axis| axis == flat || normal[axis].abs() < PARALLEL)
+}
+
+/// Whether a box that is flat across one axis holds any of the boundary, unless that is in doubt.
+fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> Result<bool, String> {
+    let (plane, whole) = (sides[flat][0], &data.layout.whole);
     if data.layout.frame.is_none() {
-        return data.domain()[flat].contains(&plane);
+        return Ok(data.domain()[flat].contains(&plane));
     }
-    data.layout.facets(|_| true).map(|facet| around(&facet.corners)).any(|facet| {
-        facet[flat].iter().all(|end| (end - plane).abs() <= slack)
-            && (0..sides.len()).all(|axis| axis == flat || overlap(sides, facet, axis))
-    })
+    let size = (0..sides.len()).map(|axis| whole.width(axis)).fold(0.0, f64::max);
+    let (slack, near) = (slack(whole, flat), NEAR * size);
+    let parallel = data.layout.facets(|_| true).filter(|own| is_parallel(own.normal, flat));
+    let miss = parallel
+        .map(|own| around(&own.corners))
+        .filter(|&own| (0..sides.len()).all(|axis| axis == flat || overlap(sides, own, axis)))
+        .map(|own| own[flat].map(|end| end - plane))
+        .filter(|&[least, most]| least.max(-most) <= near.max(slack))
+        .map(|[least, most]| most.max(-least))
+        .max_by(f64::total_cmp);
+    match miss {
+        Some(miss) if miss > slack => Err(format!(
+            "is on a plane that some facets of the boundary miss by only {miss:.1e}; make a \
+             boundary part of the facets that you mean, and give its name as `over`"
+        )),
+        _ => Ok(miss.is_some()),
+    }
 }
 
 /// The refusal of a point, a line or an inner plane, with a box that works.
 fn too_thin(data: &Data, sides: &Sides) -> String {
     let widened = sides.iter().zip(data.domain()).map(|(&[start, end], &[first, last])| {
-        let reach = 10_f64.powf((SUGGESTED * (last - first)).log10().round());
+        let reach = (SUGGESTED * (last - first)).max(10.0 * thinnest(&[first, last]));
+        let reach = 10_f64.powf(reach.log10().round());
         let tidy = |value: f64| format!("{value:.11e}").parse().unwrap_or(value);
         match end - start < reach {
             true => [tidy(start - reach).max(first), tidy(end + reach).min(last)],

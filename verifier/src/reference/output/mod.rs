@@ -17,7 +17,7 @@ use crate::quadrature::{Audit, Effort, times};
 const QUICK: [f64; 2] = [8.0, 1.3];
 /// It then aims for this share of the bound that would just do.
 const AIM: f64 = 0.8;
-/// The share of ∫|jw| that rounding may take from the sums, and from the pieces of clipped cells.
+/// The share of ∫|jw| that rounding may take from the sums.
 const OF_SUMS: f64 = 1e-12;
 /// A width within so many times the allowance for rounding is as narrow as it gets.
 const ROUNDINGS: f64 = 8.0;
@@ -100,8 +100,10 @@ impl<'a> Goal<'a> {
         [doubt, rounding]: [f64; 2],
         audits: &[&Audit],
     ) -> Enclosed {
-        let (value, rounding) =
-            (mean.integral.value + correction, rounding + OF_SUMS * mean.integral.size);
+        let (value, rounding) = (
+            mean.integral.value + correction,
+            rounding + (OF_SUMS + self.output.blur()) * mean.integral.size,
+        );
         let [lower, upper] =
             [-1.0, 1.0].map(|sign| value + sign * (doubt + rounding + mean.integral.remainder));
         let [least, most] =
