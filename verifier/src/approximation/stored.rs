@@ -69,6 +69,11 @@ pub(crate) trait Stored: Sync {
 
     fn source(&self) -> Option<&Source>;
 
+    /// Whether it was made from values on cells.
+    fn is_on_cells(&self) -> bool {
+        self.source().is_some_and(|own| own.on_cells)
+    }
+
     /// Whether both ends of a step have one mosaic.
     fn keeps_mesh(&self, _step: usize) -> bool {
         true

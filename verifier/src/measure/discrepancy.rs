@@ -18,6 +18,9 @@ use crate::model::Model;
 /// So many levels are looked at for the boundary, and so many steps for the truncation error.
 const LEVELS: usize = 8;
 const STEPS: usize = 500;
+/// So many values tell how v was rounded. Those that show fewer digits than the second number may be exact.
+const VALUES: usize = 64;
+const FEWEST_DIGITS: i32 = 6;
 
 pub(crate) struct Discrepancy<'a> {
     model: &'a Model<'a>,
@@ -40,6 +43,20 @@ impl<'a> Discrepancy<'a> {
     pub fn initial(&self) -> Result<f64> {
         let Level { sketch, values } = self.level(0)?;
         Ok(square(&self.masses(&sketch.space), &values))
+    }
+
+    /// About ∫ E(η)² dt for the η that rounding has added to v. Its nodal values are spread evenly over a unit of the last digit.
+    pub fn rounding(&self) -> Result<f64> {
+        let (times, constants) = (self.v.times(), &self.model.constants);
+        let (values, dimension) =
+            (self.v.level(times.len() - 1)?, self.model.cylinder.dimension() as f64);
+        let sample = values.iter().step_by(values.len().div_ceil(VALUES));
+        let mut units = Vec::from_iter(sample.map(|&own| last_digit(own)));
+        units.sort_by(f64::total_cmp);
+        let variance = units[units.len() / 2].powi(2) / 12.0;
+        let spacing = (constants.volume / values.len() as f64).powf(dimension.recip());
+        let stiffness = 2.0 * dimension * constants.ellipticity / (spacing * spacing);
+        Ok(variance * stiffness * constants.volume * times[times.len() - 1])
     }
 
     /// About the most that a scheme of first order may miss of w on v's steps, in the norm. Each step
@@ -118,7 +135,13 @@ impl<'a> Discrepancy<'a> {
             mesh.points_of(facet).map(|corner| Point::from(centre.lerp(&corner.into(), 0.5))),
         );
         let at = |&point: &Point| {
-            let tile = Tile::new(space, space.mesh.locate(tree, point));
+            let tile_at = |point: Point| Tile::new(space, space.mesh.locate(tree, point));
+            // Joined values take the case's own condition, up to the first cell's centre.
+            let point = match self.v.is_on_cells() {
+                true => behind(tile_at(point), point, normal),
+                false => point,
+            };
+            let tile = tile_at(point);
             let nodal = Vec::from_iter(tile.dofs().map(|dof| level.values[dof]));
             let parts = Vec::from_iter(
                 tile.tables_at(&[point]).iter().map(|table| dot(table.as_slice(), &nodal)),
@@ -166,6 +189,23 @@ impl<'a> Discrepancy<'a> {
             capacities.as_ref().map_or(self.model.constants.capacity[0], |own| own[cell])
         })
     }
+}
+
+/// A point of the boundary, moved in by twice the depth of its cell.
+fn behind(tile: Tile, point: Point, normal: Vector3<f64>) -> Point {
+    let point = Vector3::from(point);
+    let depths = tile.nodes().map(|node| (point - Vector3::from(node)).dot(&normal));
+    (point - 2.0 * depths.fold(0.0, f64::max) * normal).into()
+}
+
+/// A unit of the last digit that a number shows, in single precision or in print.
+fn last_digit(value: f64) -> f64 {
+    let (single, text) = (value.abs() as f32, format!("{:e}", value.abs()));
+    if f64::from(single) == value.abs() {
+        return f64::from(single.next_up() - single);
+    }
+    let digits = text.bytes().take_while(|&own| own != b'e').filter(u8::is_ascii_digit).count();
+    10_f64.powi(value.abs().log10().floor() as i32 + 1 - FEWEST_DIGITS.max(digits as i32))
 }
 
 /// Each node's share of the integral of a weight that is constant on each cell.

@@ -126,9 +126,7 @@ impl<'a> Mean<'a> {
             (times, self.times[self.times.len() - 1])
         };
         let clipped = output.bounds.filter(|_| space.mesh.is_affine());
-        let within = |bounds| {
-            Place::within(&output.adjoint.cylinder, space, bounds, !output.parts.is_empty())
-        };
+        let within = |bounds| Place::within(output, space, bounds);
         for mut place in clipped.map_or_else(places, within)? {
             let field = if clipped.is_some() {
                 self.measure.value += duration

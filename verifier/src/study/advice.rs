@@ -5,11 +5,12 @@ use serde::Serialize;
 use super::Refine;
 use super::bracket::Enclosure;
 use super::location::BULK;
-use crate::Result;
 use crate::approximation::{Scheme, Stored};
+use crate::element::Mosaic;
 use crate::forms::Norm;
 use crate::measure::{Discrepancy, Split};
 use crate::model::Model;
+use crate::{Error, Result};
 
 /// One part alone is worth refining if it is so many times the other. That lies midway between 1 and 3.
 const DOMINANT: f64 = 1.73;
@@ -17,10 +18,12 @@ const DOMINANT: f64 = 1.73;
 const LAYER: f64 = 2.0;
 /// An error is far above what the mesh and the steps explain if it is so many times that.
 const FAR: f64 = 2.0;
-/// A smaller relative error may come from a file's digits or an iterative solver's tolerance.
+/// A smaller relative error may come from an iterative solver's tolerance.
 const FAINT: f64 = 1e-4;
 /// A datum is named if it supplies this share of the error.
 const GUILTY: f64 = 0.5;
+/// Upwinding and a step of first order smear alike, in the ratio of 1 to the Courant number. Below this, either may count.
+const COURANT: f64 = 3.0;
 
 /// The parts of the error, and what to do about it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -52,6 +55,8 @@ pub enum Cause {
     Boundary,
     /// φ.
     Initial,
+    /// None, but v's values were rounded to too few digits.
+    Digits,
 }
 
 /// The error as the reference shows it.
@@ -62,8 +67,10 @@ pub(super) struct Anatomy<'a> {
 }
 
 impl Anatomy<'_> {
-    /// For a v of this degree, made by a scheme of ours or else by an unknown one, which counts as of first order.
-    pub fn advice(&self, degree: usize, scheme: Option<Scheme>, times: &[f64]) -> Option<Advice> {
+    /// For a v on this mosaic, made by a scheme of ours or else by an unknown one, which counts as of first order.
+    pub fn advice(&self, mosaic: &Mosaic, scheme: Option<Scheme>, times: &[f64]) -> Option<Advice> {
+        let (degree, is_smeared) =
+            (mosaic.degree(), scheme.is_none() && self.may_be_upwinded(mosaic, times));
         let (error, Split { whole, space, .. }) = (self.error(), self.enclosure.measured.split);
         let share =
             if self.model.cylinder.is_steady { 1.0 } else { (space / whole).clamp(0.0, 1.0) };
@@ -75,7 +82,7 @@ impl Anatomy<'_> {
         let has_layer = self.enclosure.measured.first > (LAYER * even).max(BULK) * error * error;
         let (refine, left) = match () {
             () if space >= DOMINANT * time && !has_layer => (Refine::Space, finer.hypot(time)),
-            () if time >= DOMINANT * space => (Refine::Time, space.hypot(shorter)),
+            () if time >= DOMINANT * space && !is_smeared => (Refine::Time, space.hypot(shorter)),
             () => (Refine::Both, finer.hypot(shorter)),
         };
         let advice = Advice {
@@ -95,15 +102,19 @@ impl Anatomy<'_> {
         let Split { whole, interpolation, change, swing, .. } = measured.split;
         let [interpolation, change, swing] =
             [interpolation, change, swing].map(|own| error * (own / whole).sqrt());
-        let space = interpolation * self.pollution(v.times()[v.times().len() - 1]);
+        let discrepancy = Discrepancy::new(self.model, w, v);
+        let hopeless = Advice { refine: None, gain: None, ..advice.clone() };
+        let noise = || Ok::<_, Error>((self.norm.weights()[0] * discrepancy.rounding()?).sqrt());
+        if error > FAR * interpolation && error < DOMINANT * noise()? {
+            return Ok(Advice { cause: Some(Cause::Digits), ..hopeless });
+        }
+        let space = interpolation * self.pollution(v);
         let is_far = |time: f64| error > FAR * space.hypot(time);
         if size.is_none_or(|own| error < FAINT * own.bounds[0]) || !is_far(0.0) {
             return Ok(advice);
         }
-        let discrepancy = Discrepancy::new(self.model, w, v);
         // Half of each squared norm at an end enters the balance of energy.
         let energy = self.norm.integral(&measured.terms) + 0.5 * measured.terms.final_squared;
-        let hopeless = Advice { refine: None, gain: None, ..advice.clone() };
         if 0.5 * discrepancy.initial()? > GUILTY * energy {
             return Ok(Advice { cause: Some(Cause::Initial), ..hopeless });
         }
@@ -118,11 +129,23 @@ impl Anatomy<'_> {
         Ok(Advice { cause, part, ..if is_far(time.hypot(change)) { hopeless } else { advice } })
     }
 
-    /// How many times its best approximation a method's error may be, since advection carries it along until `end`.
-    fn pollution(&self, end: f64) -> f64 {
-        let constants = &self.model.constants;
+    /// How many times its best approximation a method's error may be, since advection carries it along.
+    /// Joining values on cells also moves a kink into the better conductor.
+    fn pollution(&self, v: &dyn Stored) -> f64 {
+        let (constants, end) = (&self.model.constants, v.times()[v.times().len() - 1]);
+        let contrast = constants.largest_coefficients[0] / constants.ellipticity;
+        let joining = if v.is_on_cells() { contrast.sqrt() } else { 1.0 };
         let lasting = (end / constants.capacity[0]).min(constants.least_rate().recip());
-        1.0 + constants.speed * (lasting / constants.ellipticity).sqrt()
+        joining + constants.speed * (lasting / constants.ellipticity).sqrt()
+    }
+
+    /// Whether the cells' Péclet number calls for upwinding, whose smooth error would pass for one in time.
+    fn may_be_upwinded(&self, mosaic: &Mosaic, times: &[f64]) -> bool {
+        let (constants, dimension) = (&self.model.constants, self.model.cylinder.dimension());
+        let size = mosaic.mean_box().powf((dimension as f64).recip());
+        let step = times[times.len() - 1] / (times.len() - 1) as f64;
+        constants.speed * size > constants.ellipticity
+            && constants.speed * step < COURANT * constants.capacity[1] * size
     }
 
     fn error(&self) -> f64 {
@@ -134,6 +157,11 @@ impl Advice {
     /// A note, if there is a cause.
     pub(super) fn note(&self) -> Option<String> {
         let cause = match (self.cause?, &self.part) {
+            (Cause::Digits, _) => {
+                let note = "refining will not help: most of the error is the rounding of the values; \
+                            write more digits, or double precision";
+                return Some(note.into());
+            }
             (Cause::Source, _) => "the source, or a coefficient".into(),
             (Cause::Initial, _) => "the initial value".into(),
             (Cause::Boundary, part) => {

@@ -72,7 +72,7 @@ impl Verification {
         let relative = self
             .relative_error
             .or(self.relative_upper)
-            .filter(|_| least * most > 0.0 && !self.zero_to_rounding)?;
+            .filter(|&own| own < 1.0 && least * most > 0.0 && !self.zero_to_rounding)?;
         let [offset, peak] = if least > 0.0 { [least, most] } else { [most, least] };
         // Without the offset the gradient stays, and each value keeps at most this share of itself.
         let (kept, whole) = (1.0 - offset / peak, norm.of(terms));
@@ -84,8 +84,8 @@ impl Verification {
         };
         (factor > FLATTERING).then(|| {
             format!(
-                "the solution has a constant offset of {}, as in kelvins, which makes the relative error \
-                 look small; without the offset it would be {without}",
+                "the solution has a constant offset of {}, which makes the relative error look \
+                 small, as kelvins do; without the offset it would be {without}",
                 digits(offset, 4)
             )
         })

@@ -39,6 +39,7 @@ fn the_answer_comes_first_and_the_gate_is_on_the_proven_bound() {
         .says("needs the bracket");
     user.exits(1, &format!("{run} --max-relative-error 0.5 --friedrichs 1")).says("not guaranteed");
     user.is_refused(&format!("{run} --max-relative-error 0"), "above 0");
+    user.is_refused(&format!("{run} --max-relative-error 5"), "did you mean 5%?");
 }
 
 #[test]
@@ -74,4 +75,54 @@ fn solve_says_what_it_reached_or_why_it_cannot_start() {
         .says("--budget");
     user.is_refused("solve case.toml", "there are no bounds");
     user.is_refused("solve example-1 --relative-error 5", "below 1");
+}
+
+/// The advice for a steady case on (0, 1), and an answer that is printed at these `points`.
+fn advice(case: &str, points: &[f64], v: impl Fn(f64) -> String) -> serde_json::Value {
+    let user = User::new();
+    user.write("case.toml", &format!("domain = [[0, 1]]\nsteady = true\n{case}"));
+    let rows = String::from_iter(points.iter().map(|&x| format!("{x},{}\n", v(x))));
+    user.write("u.csv", &format!("x,u\n{rows}"));
+    user.json("certify case.toml u.csv")["advice"].take()
+}
+
+fn centres(cells: u32) -> Vec<f64> {
+    Vec::from_iter((0..cells).map(|n| (f64::from(n) + 0.5) / f64::from(cells)))
+}
+
+#[test]
+fn a_wrong_datum_is_named_from_values_on_cells() {
+    let case = "source = 2\n[boundary.xmax]\ntype = 'neumann'";
+    for ([source, value, flux], cause, part) in [
+        ([2.0, 0.0, 0.0], None, None),
+        ([3.0, 0.0, 0.0], Some("source"), None),
+        ([2.0, 0.5, 0.0], Some("boundary"), Some("xmin")),
+        ([2.0, 0.0, 0.5], Some("boundary"), Some("xmax")),
+    ] {
+        let v = |x: f64| (value + flux * x + source * (x - 0.5 * x * x)).to_string();
+        let found = advice(case, &centres(80), v);
+        assert_eq!((found["cause"].as_str(), found["part"].as_str()), (cause, part));
+    }
+}
+
+/// Harmonic means solve the wall exactly, with its interface moved to the nearest face.
+#[test]
+fn finite_volumes_are_not_accused_for_an_interface_within_a_cell() {
+    let case =
+        "source = 0\ndirichlet = '1 - x'\n[material.brick]\nwhere = 'x < 2/3'\ndiffusion = 18";
+    for cells in [8, 30, 31, 32, 128] {
+        let face = (f64::from(cells) / 1.5).round() / f64::from(cells);
+        let resistance = |x: f64| x.min(face) / 18.0 + (x - face).max(0.0);
+        let v = |x| (1.0 - resistance(x) / resistance(1.0)).to_string();
+        assert_eq!(advice(case, &centres(cells), v)["refine"], "space", "{cells} cells");
+    }
+}
+
+#[test]
+fn too_few_digits_are_named() {
+    let (case, u) = ("source = 1\ndirichlet = 293.15", |x: f64| 293.15 + 0.5 * x * (1.0 - x));
+    let nodes = Vec::from_iter((0..=500).map(|n| f64::from(n) / 500.0));
+    assert_eq!(advice(case, &nodes, |x| format!("{:.3}", u(x)))["cause"], "digits");
+    assert_eq!(advice(case, &nodes, |x| f64::from(u(x) as f32).to_string())["cause"], "digits");
+    assert_eq!(advice(case, &nodes, |x| u(x).to_string())["refine"], "space");
 }

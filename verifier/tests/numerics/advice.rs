@@ -135,3 +135,15 @@ fn a_correct_solver_is_not_accused_however_coarse_it_is() {
         }
     }
 }
+
+/// Upwinding adds bh/2 to A, and no shorter step takes that away.
+#[test]
+fn smearing_by_the_mesh_is_not_taken_for_an_error_in_time() {
+    let case = |diffusion: f64| {
+        let initial = "initial = 'exp(-((x - 0.25)/0.05)^2)'";
+        unit_case(1, &format!("source = 0\nadvection = 0.5\ndiffusion = {diffusion}\n{initial}"))
+    };
+    let v = solve(&case(1e-3 + 0.5 * 0.01 / 2.0), &method(100, 200, CrankNicolson)).unwrap();
+    let advice = certify(&case(1e-3), &v, &bracket_only()).unwrap().advice.unwrap();
+    assert_eq!((advice.refine, advice.cause), (Some(Refine::Both), None));
+}

@@ -65,17 +65,15 @@ impl Run<'_> {
         result.relate(norm, streamed.exact, enclosure.and_then(|own| own.size), streamed.range);
         let Some(enclosure) = telling else { return Ok(()) };
         let anatomy = Anatomy { model: &self.model, norm, enclosure };
-        result.advice = match (
-            anatomy.advice(self.mosaic.degree(), result.setting.scheme, &self.times),
-            self.origin,
-        ) {
-            // The split would take what the smaller cells could gain for error in time.
-            (advice, Origin::Given(v)) if !v.has_own_cells() => {
-                advice.filter(|_| self.cylinder().is_steady)
-            }
-            (Some(advice), Origin::Given(v)) => Some(anatomy.diagnosed(advice, v)?),
-            (advice, _) => advice,
-        };
+        result.advice =
+            match (anatomy.advice(&self.mosaic, result.setting.scheme, &self.times), self.origin) {
+                // The split would take what the smaller cells could gain for error in time.
+                (advice, Origin::Given(v)) if !v.has_own_cells() => {
+                    advice.filter(|_| self.cylinder().is_steady)
+                }
+                (Some(advice), Origin::Given(v)) => Some(anatomy.diagnosed(advice, v)?),
+                (advice, _) => advice,
+            };
         result.notes.extend(result.advice.as_ref().and_then(|own| own.note()));
         Ok(())
     }

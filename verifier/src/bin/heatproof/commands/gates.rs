@@ -1,6 +1,6 @@
 //! The checks of one result. Each says that it passed, or why it did not.
 
-use heatproof::Verification;
+use heatproof::{ErrorNorm, Verification};
 
 use crate::render::figure;
 
@@ -13,7 +13,8 @@ pub fn error(result: &Verification, most: f64) -> Gate {
     let limit = figure::plain(most);
     let outcome =
         below(result, [result.lower, result.upper], most, [figure::down, figure::up], TIGHTEN);
-    judged("error", &limit, outcome)
+    let is_l2 = result.bracket.as_ref().is_some_and(|own| own.tolerance_norm == ErrorNorm::L2);
+    judged(if is_l2 { "error in the energy norm" } else { "error" }, &limit, outcome)
 }
 
 /// That the relative error is. The `remedy` is for a bound that leaves it open.

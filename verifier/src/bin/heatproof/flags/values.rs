@@ -15,9 +15,13 @@ pub fn share(text: &str) -> Result<f64, String> {
     Some(positive(text)?).filter(|&value| value <= 1.0).ok_or("it must be at most 1".into())
 }
 
-/// A positive number, or so many hundredths.
+/// So many hundredths, or a share below 1. A larger one has most likely lost its sign.
 pub fn relative(text: &str) -> Result<f64, String> {
-    text.trim().strip_suffix('%').map_or_else(|| positive(text), |own| Ok(positive(own)? / 100.0))
+    if let Some(percent) = text.trim().strip_suffix('%') {
+        return Ok(positive(percent)? / 100.0);
+    }
+    let share = positive(text)?;
+    (share < 1.0).then_some(share).ok_or(format!("it must be below 1; did you mean {share}%?"))
 }
 
 pub fn count(text: &str) -> Result<usize, String> {
