@@ -87,3 +87,40 @@ $Elements\n2\n1 2 2 1 1 1 2 3\n2 2 2 1 1 1 3 4\n$EndElements\n"
         assert_eq!(super::on(&mesh(x), lines).outputs()[0].flat_axis(), Some(0));
     }
 }
+
+/// A plate with two facets on its side x = `offset`, whose last vertex is `moved`.
+fn plate(offset: f64, height: f64, moved: f64) -> String {
+    let (right, top, half) = (offset + 1.0, offset + moved, 0.5 * height);
+    format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n5\n1 {offset} 0 0\n2 {right} 0 0\n3 {offset} {half} 0
+4 {right} {height} 0\n5 {top} {height} 0\n$EndNodes
+$Elements\n3\n1 2 2 1 1 1 2 3\n2 2 2 1 1 2 4 3\n3 2 2 1 1 3 4 5\n$EndElements\n"
+    )
+}
+
+#[test]
+fn a_face_is_taken_whole_or_refused() {
+    let over = |region: &str| format!("steady = true; exact = 'y'; [output.side]; over = {region}");
+    // A short facet leans far for a small miss, and a long one stays near the plane for a large miss.
+    for (height, moved) in [(1e-3, 9e-7), (1e-5, 1e-8), (1.0, 1e-4)] {
+        super::refused(
+            super::try_on(plate(0.0, height, moved), &over("'xmin'")),
+            &["miss by only"],
+        );
+    }
+    for ulps in 0..16 {
+        let moved = f64::from(ulps) * (1e5_f64.next_up() - 1e5);
+        match super::try_on(plate(1e5, 1.0, moved), &over("'xmin'")) {
+            Ok(case) => assert!(case.outputs()[0].sides()[0][1] > 1e5 + moved, "{ulps}"),
+            refusal => drop(super::refused(refusal, &["miss by only"])),
+        }
+    }
+    assert_eq!(
+        super::on(&plate(0.0, 1e-6, 0.0), &over("'ymin'")).outputs()[0].flat_axis(),
+        Some(1)
+    );
+    super::refused(
+        super::try_on(plate(0.0, 1.0, 0.0), &over("[[0.99999999999, 2], [0, 1]]")),
+        &["outside"],
+    );
+}

@@ -111,6 +111,16 @@ impl<'a> Mean<'a> {
         self.integral.value / self.measure.value
     }
 
+    /// The share of the region that rounding may move.
+    pub fn blur(&self) -> f64 {
+        let (mut moved, mut whole) = (0.0, f64::MIN_POSITIVE);
+        for (_, Place { space, patches, .. }, _) in &self.rules {
+            moved += patches.iter().map(|&own| self.output.blur(&space.mesh, own)).sum::<f64>();
+            whole += patches.iter().map(|&own| space.mesh.measure(own)).sum::<f64>();
+        }
+        moved / whole
+    }
+
     /// Adds the rules on one space. An affine mesh is clipped to the region's box. Any other takes
     /// its `places`, and the formulas find the region in them.
     fn fit(

@@ -93,15 +93,17 @@ impl<'a> Output<'a> {
         })
     }
 
-    /// The share of the region by which rounding may move its points.
-    pub fn blur(&self) -> f64 {
-        let sides = self.adjoint.cylinder.sides().iter().enumerate();
-        let along = |(axis, &[first, last]): (usize, &[f64; 2])| {
-            let [start, end] = self.bounds.map_or([first, last], |own| own[axis]);
+    /// The measure that rounding may move across the rim of a patch. A section of the patch is at most
+    /// its dimension times the mean one, and at most a cube of its diameter.
+    pub fn blur(&self, mesh: &Mesh, patch: Patch) -> f64 {
+        let widths = mesh.bounds(patch).map(|[start, end]| end - start);
+        let dimension = mesh.reference_cell().of(patch.entity).dimension as i32;
+        let widest = widths.into_iter().fold(0.0, f64::hypot).powi(dimension - 1);
+        let along = |(&[first, last], width): (&[f64; 2], f64)| {
             let moved = MOVED[0] * (last - first) + MOVED[1] * first.abs().max(last.abs());
-            moved / (last.min(end) - first.max(start))
+            moved * (f64::from(dimension) * mesh.measure(patch) / width).min(widest)
         };
-        sides.filter(|own| Some(own.0) != self.stated.flat_axis()).map(along).sum()
+        self.adjoint.cylinder.sides().iter().zip(widths).filter(|own| own.1 > 0.0).map(along).sum()
     }
 
     /// A proven bound of |j| on a patch in a zone, at all times.

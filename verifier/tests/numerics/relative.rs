@@ -32,7 +32,7 @@ fn half_the_solution_has_half_its_norm_for_an_error() {
             [is_known; 2]
         );
         result.max_nodal_error.inspect(|&own| assert_close(Some(own), 0.5 * decay.sqrt(), 1e-12));
-        assert!(result.notes.is_empty(), "{:?}", result.notes);
+        assert!(matches!(&result.notes[..], [only] if only.contains("another problem")));
     }
 }
 

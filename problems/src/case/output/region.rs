@@ -5,7 +5,7 @@ use crate::definition::{Domain, Output, Over};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
 use crate::expression::{Comparison, Expr, Test};
 use crate::geometry::simplex::around;
-use crate::layout::slack;
+use crate::layout::{Facet, slack};
 use crate::{Point, Problem};
 
 /// A box that stands in for a point reaches this share of the domain to each side.
@@ -14,8 +14,14 @@ const SUGGESTED: f64 = 1e-3;
 const THINNEST: f64 = 1e-6;
 /// A facet is parallel to a plane if its normal leans by less than this.
 const PARALLEL: f64 = 1e-3;
-/// If it also misses the plane by less than this share of the domain, it may have been meant to lie in it.
+/// A facet may have been meant to lie in a plane if it misses that by less than this share of the
+/// domain, and its normal has more than this component across it.
 const NEAR: f64 = 1e-6;
+const FACING: f64 = 0.9;
+/// A flat box reaches so many times a mesher's rounding to each side, so that no facet lies on its rim.
+const REACH: f64 = 2.0;
+/// A box that enters Ω by less than so many times that rounding only touches it.
+const TOUCH: f64 = 100.0;
 
 type Sides = Vec<[f64; 2]>;
 
@@ -81,7 +87,7 @@ impl Region {
         }
         for (axis, &[start, end]) in sides.iter().enumerate() {
             // A mesher's rounding must not decide whether a facet lies on a plane.
-            let margin = if start == end { slack(&data.layout.whole, axis) } else { 0.0 };
+            let margin = if start == end { REACH * slack(&data.layout.whole, axis) } else { 0.0 };
             let lower = if start > domain[axis][0] { start - margin } else { f64::NEG_INFINITY };
             region
                 .sides
@@ -135,15 +141,19 @@ fn snapped(data: &Data, mut sides: Sides) -> Result<Sides, String> {
     Ok(sides)
 }
 
-fn overlap(ours: &[[f64; 2]], theirs: [[f64; 2]; 3], axis: usize) -> bool {
-    ours[axis][0] < theirs[axis][1] && theirs[axis][0] < ours[axis][1]
+/// Whether a box enters another by so many times the rounding, along each axis on which it is not flat.
+fn overlap(data: &Data, ours: &Sides, theirs: [[f64; 2]; 3], roundings: f64) -> bool {
+    ours.iter().zip(theirs).enumerate().all(|(axis, (&[start, end], [first, last]))| {
+        start == end
+            || (end - first).min(last - start) > roundings * slack(&data.layout.whole, axis)
+    })
 }
 
 fn meets_cells(data: &Data, sides: &Sides) -> bool {
     data.layout.frame.as_ref().is_none_or(|frame| {
         let mut cells =
             (0..frame.mesh.cells.iter().len()).map(|cell| around(&frame.mesh.corners(cell)));
-        cells.any(|cell| (0..sides.len()).all(|axis| overlap(sides, cell, axis)))
+        cells.any(|cell| overlap(data, sides, cell, TOUCH))
     })
 }
 
@@ -163,20 +173,28 @@ fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> Result<bool, Str
     }
     let size = (0..sides.len()).map(|axis| whole.width(axis)).fold(0.0, f64::max);
     let (slack, near) = (slack(whole, flat), NEAR * size);
-    let parallel = data.layout.facets(|_| true).filter(|own| is_parallel(own.normal, flat));
-    let miss = parallel
-        .map(|own| around(&own.corners))
-        .filter(|&own| (0..sides.len()).all(|axis| axis == flat || overlap(sides, own, axis)))
-        .map(|own| own[flat].map(|end| end - plane))
-        .filter(|&[least, most]| least.max(-most) <= near.max(slack))
-        .map(|[least, most]| most.max(-least))
-        .max_by(f64::total_cmp);
-    match miss {
-        Some(miss) if miss > slack => Err(format!(
+    let (mut facing, mut doubts) = (None, Vec::new());
+    for Facet { corners, normal, .. } in data.layout.facets(|_| true) {
+        let bounds = around(&corners);
+        let [least, most] = bounds[flat].map(|end| end - plane);
+        let (miss, touches) = (most.max(-least), least.max(-most) <= 2.0 * REACH * slack);
+        let is_parallel = is_parallel(normal, flat);
+        if is_parallel && miss <= slack {
+            facing = facing.or(overlap(data, sides, bounds, TOUCH).then_some(normal[flat]));
+        } else if overlap(data, sides, bounds, 0.0)
+            && (is_parallel && touches || normal[flat].abs() > FACING && miss <= near)
+        {
+            doubts.push((miss, if touches { 0.0 } else { normal[flat] }));
+        }
+    }
+    // The far side of a thin plate is another face.
+    doubts.retain(|own| facing.is_none_or(|facing| facing * own.1 >= 0.0));
+    match doubts.into_iter().map(|own| own.0).max_by(f64::total_cmp) {
+        Some(miss) => Err(format!(
             "is on a plane that some facets of the boundary miss by only {miss:.1e}; make a \
              boundary part of the facets that you mean, and give its name as `over`"
         )),
-        _ => Ok(miss.is_some()),
+        None => Ok(facing.is_some()),
     }
 }
 

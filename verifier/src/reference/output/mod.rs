@@ -102,7 +102,7 @@ impl<'a> Goal<'a> {
     ) -> Enclosed {
         let (value, rounding) = (
             mean.integral.value + correction,
-            rounding + (OF_SUMS + self.output.blur()) * mean.integral.size,
+            rounding + (OF_SUMS + mean.blur()) * mean.integral.size,
         );
         let [lower, upper] =
             [-1.0, 1.0].map(|sign| value + sign * (doubt + rounding + mean.integral.remainder));
