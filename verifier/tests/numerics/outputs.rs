@@ -153,8 +153,8 @@ fn what_is_not_proven_has_no_bounds() {
 fn the_narrowest_bounds_are_of_the_region_as_stated() {
     let options = with(bracket_only(), |options| options.output_tolerance = Some(1e-10));
     let far = "over = [[1e5, 1e5], [100000.125, 100000.875]]\nweight = '(y - 100000.25)^2'";
-    let part = "over = 'p'\nweight = '(1000*(y - 1000.3))^2'\n[boundary.p]\ntype = 'dirichlet'
-where = 'x == 0 and 1000.3 < y < 1000.301'";
+    let part = "over = 'p'\nweight = '(1000*(y - 1000.1))^2'\n[boundary.p]\ntype = 'dirichlet'
+where = 'x == 0 and 1000.1 < y < 1000.101'";
     for (domain, exact, output, truth) in [
         ("[0, 100], [0, 1]", "y^2", "over = 'xmin'", 1.0 / 3.0),
         ("[0, 1000], [0, 1e-3]", "1e6*y^2", "over = 'xmin'", 1.0 / 3.0),
@@ -166,7 +166,7 @@ where = 'x == 0 and 1000.3 < y < 1000.301'";
             1.0 / 3.0,
         ),
         ("[1e5, 100001], [1e5, 100001]", "1", far, 0.109375),
-        ("[0, 1], [1000, 1001]", "1", part, (1000.0_f64 * (1000.301 - 1000.3)).powi(2) / 3.0),
+        ("[0, 1], [1000, 1001]", "1", part, (1000.0_f64 * (1000.101 - 1000.1)).powi(2) / 3.0),
         ("[1e5, 100001], [1e5, 100000.05]", "x - 99999", "over = 'xmin'", 1.0),
     ] {
         let text =
