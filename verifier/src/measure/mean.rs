@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::places::Place;
 use crate::Result;
 use crate::algebra::Scratch;
-use crate::algebra::arrays::multiply;
+use crate::algebra::arrays::{largest, multiply};
 use crate::approximation::{Epoch, Trajectory};
 use crate::element::{Part, Slab, Space};
 use crate::forms::excess::squares_of;
@@ -38,6 +38,8 @@ pub(crate) struct Mean<'a> {
     pub measure: Integral,
     /// A bound of ‖j‖², over time too unless it is taken at T.
     pub density_squared: f64,
+    /// What the rounding of w's points may change J by, with its measure.
+    pub blur: f64,
     pub audit: Audit,
 }
 
@@ -65,7 +67,18 @@ impl<'a> Mean<'a> {
             ..Demand::of_weights(&output.adjoint, [1, time_degree], 0.0, effort)
         };
         let (rules, last_step, integral, measure, density_squared, audit) = Default::default();
-        Self { output, demand, times, rules, last_step, integral, measure, density_squared, audit }
+        Self {
+            output,
+            demand,
+            times,
+            rules,
+            last_step,
+            integral,
+            measure,
+            density_squared,
+            blur: 0.0,
+            audit,
+        }
     }
 
     /// Of the whole of a w, whose mesh follows the zones and the boundary parts.
@@ -77,6 +90,11 @@ impl<'a> Mean<'a> {
         };
         self.fit((0, &w.space), &w.times, own)?;
         w.slabs.iter().try_for_each(|slab| self.add(std::slice::from_ref(slab)))?;
+        let heights = w.slabs.iter().map(|slab| slab.modes.iter().map(|mode| largest(mode)).sum());
+        let (height, [measure, weight]) =
+            (heights.fold(0.0, f64::max), output.blur(&w.space.mesh, placement));
+        let duration = if output.is_final { 1.0 } else { w.end() };
+        self.blur = duration * (times(weight, height) + times(measure, self.value().abs()));
         Ok(self)
     }
 
@@ -109,16 +127,6 @@ impl<'a> Mean<'a> {
 
     pub fn value(&self) -> f64 {
         self.integral.value / self.measure.value
-    }
-
-    /// The share of the region that rounding may move.
-    pub fn blur(&self) -> f64 {
-        let (mut moved, mut whole) = (0.0, f64::MIN_POSITIVE);
-        for (_, Place { space, patches, .. }, _) in &self.rules {
-            moved += patches.iter().map(|&own| self.output.blur(&space.mesh, own)).sum::<f64>();
-            whole += patches.iter().map(|&own| space.mesh.measure(own)).sum::<f64>();
-        }
-        moved / whole
     }
 
     /// Adds the rules on one space. An affine mesh is clipped to the region's box. Any other takes

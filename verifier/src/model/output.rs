@@ -93,17 +93,41 @@ impl<'a> Output<'a> {
         })
     }
 
-    /// The measure that rounding may move across the rim of a patch. A section of the patch is at most
-    /// its dimension times the mean one, and at most a cube of its diameter.
-    pub fn blur(&self, mesh: &Mesh, patch: Patch) -> f64 {
-        let widths = mesh.bounds(patch).map(|[start, end]| end - start);
-        let dimension = mesh.reference_cell().of(patch.entity).dimension as i32;
-        let widest = widths.into_iter().fold(0.0, f64::hypot).powi(dimension - 1);
-        let along = |(&[first, last], width): (&[f64; 2], f64)| {
-            let moved = MOVED[0] * (last - first) + MOVED[1] * first.abs().max(last.abs());
-            moved * (f64::from(dimension) * mesh.measure(patch) / width).min(widest)
+    /// Bounds of the measure that rounding may move across the rims of a mesh's patches, and of ∫|j| over that.
+    pub fn blur(&self, mesh: &Mesh, placement: &Placement) -> [f64; 2] {
+        let mut sums = [0.0; 2];
+        for patch in self.patches(mesh, placement) {
+            let zone = placement.zones.get(patch.cell).copied().unwrap_or(0);
+            if let Some(moved) =
+                self.swept(mesh, patch).filter(|_| self.holds(mesh, zone, patch)[1])
+            {
+                sums = [sums[0] + moved, sums[1] + moved * self.largest_density(mesh, zone, patch)];
+            }
+        }
+        sums
+    }
+
+    /// What the rim of a patch's part in the box sweeps as it moves along each axis, if there is such a part.
+    fn swept(&self, mesh: &Mesh, patch: Patch) -> Option<f64> {
+        let (own, sides) = (mesh.bounds(patch), self.adjoint.cylinder.sides());
+        let within = own.iter().zip(self.bounds.unwrap_or(own)).take(sides.len());
+        let widths =
+            Vec::from_iter(within.map(|(own, [start, end])| own[1].min(end) - own[0].max(start)));
+        let along = |(axis, &[first, last]): (usize, &[f64; 2])| {
+            let others = (0..sides.len()).filter(|&other| other != axis).map(|other| widths[other]);
+            let shadow = match self.parts {
+                [] => others.product(),
+                _ => others.fold(0.0, f64::hypot).powi(sides.len() as i32 - 2),
+            };
+            (MOVED[0] * (last - first) + MOVED[1] * first.abs().max(last.abs())) * shadow
         };
-        self.adjoint.cylinder.sides().iter().zip(widths).filter(|own| own.1 > 0.0).map(along).sum()
+        let moves = |&(axis, _): &(usize, _)| {
+            own[axis][0] < own[axis][1] && Some(axis) != self.stated.flat_axis()
+        };
+        widths
+            .iter()
+            .all(|&own| own >= 0.0)
+            .then(|| sides.iter().enumerate().filter(moves).map(along).sum())
     }
 
     /// A proven bound of |j| on a patch in a zone, at all times.

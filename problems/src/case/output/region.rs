@@ -22,6 +22,8 @@ const FACING: f64 = 0.9;
 const REACH: f64 = 2.0;
 /// A box that enters Ω by less than so many times that rounding only touches it.
 const TOUCH: f64 = 100.0;
+/// The bounds allow for points that move by this share of that rounding.
+const OF_POINTS: f64 = 0.1;
 
 type Sides = Vec<[f64; 2]>;
 
@@ -117,7 +119,12 @@ impl Region {
 /// The box with each end on the face that it misses by rounding, if it is a box within the case's.
 fn snapped(data: &Data, mut sides: Sides) -> Result<Sides, String> {
     for (axis, (side, whole)) in sides.iter_mut().zip(data.domain()).enumerate() {
-        let is_near = |a: f64, b: f64| (a - b).abs() <= slack(&data.layout.whole, axis);
+        // Moving an inner end changes the region.
+        let is_near = |face: f64, end: f64| {
+            let is_inner = side[0] < side[1] && whole[0] < end && end < whole[1];
+            (face - end).abs()
+                <= slack(&data.layout.whole, axis) * if is_inner { OF_POINTS } else { 1.0 }
+        };
         *side =
             side.map(|end| whole.iter().copied().find(|&face| is_near(face, end)).unwrap_or(end));
         let ([start, end], own) = (*side, show(&[*side]));
@@ -173,14 +180,14 @@ fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> Result<bool, Str
     }
     let size = (0..sides.len()).map(|axis| whole.width(axis)).fold(0.0, f64::max);
     let (slack, near) = (slack(whole, flat), NEAR * size);
-    let (mut facing, mut doubts) = (None, Vec::new());
+    let (mut facings, mut doubts) = (Vec::new(), Vec::new());
     for Facet { corners, normal, .. } in data.layout.facets(|_| true) {
         let bounds = around(&corners);
         let [least, most] = bounds[flat].map(|end| end - plane);
         let (miss, touches) = (most.max(-least), least.max(-most) <= 2.0 * REACH * slack);
         let is_parallel = is_parallel(normal, flat);
         if is_parallel && miss <= slack {
-            facing = facing.or(overlap(data, sides, bounds, TOUCH).then_some(normal[flat]));
+            facings.extend(overlap(data, sides, bounds, TOUCH).then_some(normal[flat]));
         } else if overlap(data, sides, bounds, 0.0)
             && (is_parallel && touches || normal[flat].abs() > FACING && miss <= near)
         {
@@ -188,13 +195,13 @@ fn lies_on_boundary(data: &Data, sides: &Sides, flat: usize) -> Result<bool, Str
         }
     }
     // The far side of a thin plate is another face.
-    doubts.retain(|own| facing.is_none_or(|facing| facing * own.1 >= 0.0));
+    doubts.retain(|own| facings.is_empty() || facings.iter().any(|facing| facing * own.1 >= 0.0));
     match doubts.into_iter().map(|own| own.0).max_by(f64::total_cmp) {
         Some(miss) => Err(format!(
             "is on a plane that some facets of the boundary miss by only {miss:.1e}; make a \
              boundary part of the facets that you mean, and give its name as `over`"
         )),
-        None => Ok(facing.is_some()),
+        None => Ok(!facings.is_empty()),
     }
 }
 

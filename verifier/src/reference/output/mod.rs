@@ -100,10 +100,8 @@ impl<'a> Goal<'a> {
         [doubt, rounding]: [f64; 2],
         audits: &[&Audit],
     ) -> Enclosed {
-        let (value, rounding) = (
-            mean.integral.value + correction,
-            rounding + (OF_SUMS + mean.blur()) * mean.integral.size,
-        );
+        let (value, rounding) =
+            (mean.integral.value + correction, rounding + OF_SUMS * mean.integral.size + mean.blur);
         let [lower, upper] =
             [-1.0, 1.0].map(|sign| value + sign * (doubt + rounding + mean.integral.remainder));
         let [least, most] =
