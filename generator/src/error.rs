@@ -23,6 +23,18 @@ pub enum Error {
     NoCatalogue(PathBuf),
     #[error("--out {} is the case file itself; name another file", .0.display())]
     OverwritesCase(PathBuf),
+    #[error(
+        "the generator does not emit the language of .{extension} files; choose one with --lang: \
+         rust, c, python, fortran, latex or formula. {nearest}"
+    )]
+    ForeignExtension { extension: String, nearest: &'static str },
+    #[error("`{0}` is longer than Fortran's {1} characters; choose a shorter --prefix")]
+    LongName(String, usize),
+    #[error(
+        "`{0}` has more than {1} operations, which is too long for one line; \
+         emit it as code, which shares its repeated parts"
+    )]
+    LongLine(String, usize),
 }
 
 impl Error {

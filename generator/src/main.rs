@@ -17,11 +17,12 @@ use std::{
 };
 
 use clap::{CommandFactory, Parser};
-use heatproof_problems::{Case, CaseErrorKind, tree::Definition};
+use heatproof_problems::{Case, CaseErrorKind, evaluate_assignment, tree::Definition};
 
 use checkout::Checkout;
-use emit::Language;
+use emit::{Language, Unit};
 use error::Error;
+use lowered::Form;
 use output::Outcome;
 use symbolic::Instance;
 
@@ -29,6 +30,8 @@ const AFTER_HELP: &str = "\
 Examples:
   heatproof-gen rod.toml --lang python --out rod.py   the data of one case, for your solver
   heatproof-gen rod.toml --out rod.f90                the language, from the extension
+  heatproof-gen rod.toml --lang formula --out rod.txt lines for MOOSE, deal.II or FreeFEM
+  heatproof-gen rod.toml --prefix rod --out rod.c     rod_source, to link beside another case
   heatproof-gen                                       in a checkout: rewrite the catalogue
   heatproof-gen --check                               in a checkout: is the catalogue fresh?
 
@@ -59,9 +62,18 @@ struct Arguments {
     #[arg(long, requires = "case", ignore_case = true)]
     lang: Option<Language>,
 
-    /// The file to write; standard output carries Symbolica's banner
+    /// The file to write; standard output carries Symbolica's banner. If it exists and is not as the
+    /// generator wrote it, a copy is kept as FILE.bak
     #[arg(long, value_name = "FILE", requires = "case")]
     out: Option<PathBuf>,
+
+    /// Start each name with NAME_, so that two cases link into one program
+    #[arg(long, value_name = "NAME", requires = "case", value_parser = identifier::prefix)]
+    prefix: Option<String>,
+
+    /// Change a parameter of the case; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", requires = "case", value_parser = assignment)]
+    set: Vec<(String, f64)>,
 
     /// Write nothing, and exit with status 1 if the catalogue or FILE is stale
     #[arg(long)]
@@ -70,6 +82,10 @@ struct Arguments {
     /// Print a completion script for a shell
     #[arg(long, value_name = "SHELL", exclusive = true)]
     completions: Option<clap_complete::Shell>,
+}
+
+fn assignment(text: &str) -> Result<(String, f64), String> {
+    evaluate_assignment(text).map_err(|cause| cause.message().to_owned())
 }
 
 fn main() -> ExitCode {
@@ -89,8 +105,15 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let (path, text, remedy) = match (&arguments.case, &arguments.out) {
         (Some(case), Some(out)) => {
-            let language = arguments.lang.or(Language::of_file(out));
-            let text = one_case(case, out, language.unwrap_or_default())?;
+            let text = one_case(case, out, arguments)?;
+            if !arguments.check
+                && let Some(copy) = output::keep_copy(out, &text)?
+            {
+                let (out, copy) = (out.display(), copy.display());
+                say(format_args!(
+                    "note: {out} is not as the generator wrote it, so a copy is kept as {copy}"
+                ));
+            }
             (out.clone(), text, "run this again without --check")
         }
         _ => {
@@ -109,19 +132,35 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     Ok(u8::from(outcome == Outcome::Stale).into())
 }
 
-fn one_case(path: &Path, out: &Path, language: Language) -> Result<String, Error> {
+fn language(arguments: &Arguments, out: &Path) -> Result<Language, Error> {
+    let named = arguments.lang.map_or_else(|| Language::of_file(out), |own| Ok(Some(own)))?;
+    Ok(named.unwrap_or_else(|| {
+        say(format_args!(
+            "note: the extension of {} names no language, so it gets Rust; --lang chooses another",
+            out.display()
+        ));
+        Language::Rust
+    }))
+}
+
+fn one_case(path: &Path, out: &Path, arguments: &Arguments) -> Result<String, Error> {
+    let language = language(arguments, out)?;
     let named = || Checkout::find().ok()?.case(path);
     let named = if path.is_file() { None } else { named() };
     let path = named.as_deref().unwrap_or(path);
-    let (case, checked) = load(path)?;
+    let (mut case, checked) = load(path)?;
+    let checked = checked.with_parameters(arguments.set.iter().cloned())?;
+    case.parameters = checked.parameters().to_vec();
     if out.exists() && out.canonicalize().ok() == path.canonicalize().ok() {
         return Err(Error::OverwritesCase(out.to_owned()));
     }
-    let quantities = symbolic::derive(&start()?, &case, &emit::kinds(&case))?;
+    let quantities = &symbolic::derive(&start()?, &case, &emit::kinds(&case), language.form())?;
     if checked.overflows() {
         say(OVERFLOW);
     }
-    Ok(language.print(&case, &quantities))
+    let prefix = arguments.prefix.as_deref().unwrap_or_default();
+    let text = language.print(Unit { case: &case, quantities, prefix })?;
+    Ok(output::sealed(&text, |words| language.comment(words)))
 }
 
 fn catalogue(checkout: &Checkout) -> Result<String, Error> {
@@ -130,7 +169,8 @@ fn catalogue(checkout: &Checkout) -> Result<String, Error> {
     let instance = start()?;
     let mut derived = Vec::new();
     for (case, _) in &cases {
-        let quantities = symbolic::derive(&instance, case, &emit::catalogue::kinds(case))?;
+        let quantities =
+            symbolic::derive(&instance, case, &emit::catalogue::kinds(case), Form::Code)?;
         derived.push(emit::catalogue::Entry { case, quantities, mesh: checkout.mesh(case)? });
     }
     Ok(emit::catalogue::file(&derived))
@@ -144,7 +184,7 @@ fn load(path: &Path) -> Result<(Definition, Case), Error> {
         Err(cause) if cause.kind() == CaseErrorKind::WrongClaim => {
             let instance = start()?;
             let corrections = emit::claims::corrections(&case, |case, kind| {
-                symbolic::derive(&instance, case, &[kind]).ok()?.pop()
+                symbolic::derive(&instance, case, &[kind], Form::Code).ok()?.pop()
             });
             Err(Error::WrongClaim { cause, corrections })
         }

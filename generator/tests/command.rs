@@ -254,3 +254,76 @@ fn a_closed_pipe_is_no_panic() {
         assert!(!String::from_utf8_lossy(&output.stderr).contains("panicked"));
     }
 }
+
+#[test]
+fn an_extension_names_a_language_or_is_told_not_to() {
+    let folder = Folder::with(&[("rod.toml", ROD)]);
+    for file in ["a.jl", "a.M", "a.cpp", "a.f", "a.edp"] {
+        folder.expect(&format!("rod.toml --out {file}"), 2, "--lang");
+        assert!(!folder.path(file).exists());
+    }
+    folder.expect("rod.toml --lang c --out a.cpp", 0, "wrote");
+    for file in ["a.txt", "a"] {
+        folder.expect(&format!("rod.toml --out {file}"), 0, "so it gets Rust");
+        assert!(folder.read(file).contains("pub fn source("));
+    }
+}
+
+#[test]
+fn what_others_wrote_or_edited_is_kept() {
+    let folder =
+        Folder::with(&[("rod.toml", ROD), ("solver.py", "mine"), ("solver.py.bak", "older")]);
+    let files = || fs::read_dir(folder.path("")).unwrap().count();
+    folder.expect("rod.toml --out solver.py --check", 1, "stale");
+    folder.expect("missing.toml --out solver.py", 2, "missing.toml");
+    assert_eq!(files(), 3);
+    folder.expect("rod.toml --out solver.py", 0, "a copy is kept as solver.py.bak2");
+    assert_eq!([folder.read("solver.py.bak"), folder.read("solver.py.bak2")], ["older", "mine"]);
+
+    folder.write("solver.py", &folder.read("solver.py").replace('\n', "\r\n"));
+    folder.expect("rod.toml --out solver.py --prefix rod", 0, "wrote");
+    assert_eq!(files(), 4);
+    let edited = folder.read("solver.py").replace("import numpy", "import mine, numpy");
+    folder.write("solver.py", &edited);
+    folder.expect("rod.toml --out solver.py", 0, "solver.py.bak3");
+    assert_eq!(folder.read("solver.py.bak3"), edited);
+
+    let unsealed =
+        folder.read("solver.py").split_once("\n# heatproof-gen checksum").unwrap().0.to_owned();
+    folder.write("solver.py", &unsealed);
+    folder.expect("rod.toml --out solver.py --check", 0, "up to date");
+}
+
+#[test]
+fn a_bad_prefix_or_parameter_is_refused() {
+    let folder =
+        Folder::with(&[("rod.toml", &format!("{ROD}diffusion = 'k'\n[parameters]\nk = 1"))]);
+    folder.expect("rod.toml --out a.c --prefix 2d", 2, "must start with a letter");
+    folder.expect(
+        &format!("rod.toml --out a.f90 --prefix {}", "a".repeat(55)),
+        2,
+        "shorter --prefix",
+    );
+    folder.expect("rod.toml --out a.c --set kk=2", 2, "did you mean `k`");
+    folder.expect("rod.toml --out a.c --set k", 2, "NAME=VALUE");
+    folder.expect("rod.toml --out a.c --set k=-1", 2, "`diffusion`");
+    folder.expect("--set k=2", 2, "CASE");
+}
+
+#[test]
+fn an_equation_that_grows_too_large_is_refused() {
+    let case = |equation: &str| {
+        let exact = "tanh(sin(x*y*z + t)/(2 + cos(x + y*z)))";
+        format!(
+            "domain = [[0, 1], [0, 1], [0, 1]]\nfinal_time = 1\nexact = '{exact}'\nequation = '{equation}'"
+        )
+    };
+    let nested = format!("{}u{}", "laplacian(".repeat(40), ")".repeat(40));
+    for equation in [&nested, "diff(u, x, 100)", "diff(u, x, 9)"] {
+        Folder::with(&[("big.toml", &case(equation))]).expect(
+            "big.toml --out big.c",
+            2,
+            "200000 operations",
+        );
+    }
+}

@@ -18,6 +18,12 @@ pub const PARAMETERS: usize = 256;
 /// The operations in all the data of one case, derivatives included.
 pub const OPERATIONS: usize = 200_000;
 
+/// The order of one `diff` in one variable.
+pub const ORDER: usize = 100;
+
+/// The unknowns of a system, its equations, and its conditions on one boundary part.
+pub const UNKNOWNS: usize = 64;
+
 /// The materials of one case.
 pub const MATERIALS: usize = 64;
 

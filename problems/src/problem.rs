@@ -88,6 +88,39 @@ pub trait Problem: Send + Sync {
     fn hypotheses(&self) -> Hypotheses {
         Hypotheses::plain(self.least_reaction())
     }
+
+    /// What x and y stand for. Only a problem with [`Feature::Equation`] has other than Cartesian ones.
+    fn coordinates(&self) -> Coordinates {
+        Coordinates::Cartesian
+    }
+
+    /// The unknown that it is about, if its case file names its unknowns.
+    fn unknown(&self) -> Option<&str> {
+        None
+    }
+}
+
+/// What the coordinates stand for. Nothing depends on an angle.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Coordinates {
+    /// x, y and z.
+    Cartesian,
+    /// x is the distance from the axis, and y runs along that.
+    Cylindrical,
+    /// x is the distance from the centre.
+    Spherical,
+}
+
+impl Coordinates {
+    /// The m of their measure, xᵐ dx dy dz.
+    pub fn radial_power(self) -> u32 {
+        match self {
+            Self::Cartesian => 0,
+            Self::Cylindrical => 1,
+            Self::Spherical => 2,
+        }
+    }
 }
 
 /// Something that a [`Problem`] may have beyond u_t − div(A∇u) + λu = f on a box.
@@ -106,6 +139,9 @@ pub enum Feature {
     Mesh,
     /// Boundary parts that are not whole faces, or that have Dirichlet data of their own.
     BoundaryParts,
+    /// The case has equations, conditions or [`Coordinates`] of its own, which no theorem covers. The
+    /// source is that of its first equation. All else states the norm: c = 1, A = I and λ = 0.
+    Equation,
 }
 
 impl std::fmt::Display for Feature {
@@ -117,6 +153,7 @@ impl std::fmt::Display for Feature {
             Self::Steady => "steady",
             Self::Mesh => "mesh",
             Self::BoundaryParts => "boundary-parts",
+            Self::Equation => "equation",
         })
     }
 }

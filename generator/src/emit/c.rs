@@ -1,9 +1,9 @@
 //! C99, which is also valid C++. The parameters are one global struct.
 
-use heatproof_problems::tree::{Definition, Function};
+use heatproof_problems::tree::Function;
 
 use super::expression::{Binding, Notation, Printer, Text, angle, call, variable};
-use super::{Dispatch, comment, faces, list, names};
+use super::{Dispatch, Unit, comment, faces, list, names};
 use crate::identifier::{self, Rules, is_among};
 use crate::lowered::{Naming, Node, Quantity, Routine, Shape};
 
@@ -30,15 +30,19 @@ const RULES: Rules = Rules {
 };
 
 struct C<'a> {
-    case: &'a Definition,
+    unit: Unit<'a>,
     fields: Vec<String>,
     /// The constants of `enum material`.
     materials: Vec<String>,
 }
 
 impl Notation for C<'_> {
+    fn pi(&self) -> String {
+        format!("{}pi", self.unit.prefix)
+    }
+
     fn parameter(&self, index: usize) -> String {
-        format!("parameters.{}", self.fields[index])
+        format!("{}parameters.{}", self.unit.prefix, self.fields[index])
     }
 
     fn in_group(&self, material: &str, group: usize) -> String {
@@ -69,24 +73,24 @@ impl Notation for C<'_> {
     }
 }
 
-pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
+pub fn file(unit @ Unit { case, quantities, prefix }: Unit) -> String {
     let fields = RULES.parameters(case);
-    let constant = |name| format!("MATERIAL_{name}").to_ascii_uppercase();
+    let constant = |name: String| format!("{prefix}MATERIAL_{}", name.to_ascii_uppercase());
     let materials = identifier::materials(case).into_iter().map(constant).collect();
-    let c = C { case, fields, materials };
+    let c = C { unit, fields, materials };
     let mut items = vec![block(&comment::header(case, "c")), "#include <math.h>\n".to_owned()];
-    if quantities.iter().any(|quantity| quantity.uses(Node::Pi)) {
+    if unit.uses_pi() {
         let pi = std::f64::consts::PI;
-        items.push(format!("static const double pi = {pi};\n"));
+        items.push(format!("static const double {prefix}pi = {pi};\n"));
     }
     if !case.parameters.is_empty() {
         items.push(c.parameters());
     }
     if !c.materials.is_empty() {
-        items.push(format!("enum material {{ {} }};\n", c.materials.join(", ")));
+        items.push(format!("enum {prefix}material {{ {} }};\n", c.materials.join(", ")));
     }
     items.extend(quantities.iter().map(|quantity| c.definition(quantity)));
-    items.extend(Dispatch::of(case).map(|dispatch| c.neumann(&dispatch)));
+    items.extend(Dispatch::of(unit).map(|dispatch| c.neumann(&dispatch)));
     items.join("\n")
 }
 
@@ -94,21 +98,24 @@ fn block(lines: &[String]) -> String {
     format!("/*\n{} */\n", comment::marked(" *", lines))
 }
 
-fn declare(node: Node) -> String {
-    let class = if node == Node::Material { "enum material" } else { "double" };
-    format!("{class} {}", variable(node))
-}
-
 impl C<'_> {
+    fn declare(&self, node: Node) -> String {
+        match node {
+            Node::Material => format!("enum {}material material", self.unit.prefix),
+            _ => format!("double {}", variable(node)),
+        }
+    }
+
     fn parameters(&self) -> String {
+        let prefix = self.unit.prefix;
         let (mut fields, mut values) = (String::new(), String::new());
-        for (field, (name, value)) in self.fields.iter().zip(&self.case.parameters) {
+        for (field, (name, value)) in self.fields.iter().zip(&self.unit.case.parameters) {
             fields += &format!("    double {field};\n");
             values += &format!("    {value:?}, /* {name} */\n");
         }
         format!(
             "/* Assign to these to change the case at run time. */\n\
-             struct parameters {{\n{fields}}} parameters = {{\n{values}}};\n"
+             struct {prefix}parameters {{\n{fields}}} {prefix}parameters = {{\n{values}}};\n"
         )
     }
 
@@ -116,14 +123,14 @@ impl C<'_> {
         let Quantity { kind, .. } = quantity;
         let printer = Printer { notation: self, routine: Routine::new(quantity, Naming::CODE) };
         let mut body = String::new();
-        let arguments = kind.arguments(self.case);
+        let arguments = kind.arguments(self.unit.case);
         for &node in arguments.iter().filter(|&&node| !quantity.uses(node)) {
             body += &format!("    (void){};\n", variable(node));
         }
         for (name, value) in printer.body() {
             body += &format!("    const double {name} = {value};\n");
         }
-        let size = self.case.dimension();
+        let size = self.unit.case.dimension();
         for (at, value) in printer.outputs().iter().enumerate() {
             body += &match kind.shape() {
                 Shape::Scalar => format!("    return {value};\n"),
@@ -138,15 +145,16 @@ impl C<'_> {
         };
         format!(
             "{}{result} {}({}{out})\n{{\n{body}}}\n",
-            block(&comment::documentation(self.case, quantity)),
-            kind.name(self.case),
-            list(&arguments, declare),
+            block(&comment::documentation(self.unit.case, quantity)),
+            self.unit.name(*kind),
+            list(&arguments, |node| self.declare(node)),
         )
     }
 
-    fn neumann(&self, Dispatch { arguments, fluxes, other }: &Dispatch) -> String {
-        let constant = |face| format!("FACE_{face}").to_ascii_uppercase();
-        let constants: Vec<_> = faces(self.case).map(constant).collect();
+    fn neumann(&self, Dispatch { name, arguments, fluxes, other }: &Dispatch) -> String {
+        let prefix = self.unit.prefix;
+        let constant = |face| prefix.to_owned() + &*format!("FACE_{face}").to_ascii_uppercase();
+        let constants: Vec<_> = faces(self.unit.case).map(constant).collect();
         let passed = names(arguments);
         let mut body = String::new();
         for (face, function) in fluxes {
@@ -158,11 +166,11 @@ impl C<'_> {
             body = format!("    {unused}, (void)face;\n");
         }
         format!(
-            "enum face {{ {} }};\n\n\
+            "enum {prefix}face {{ {} }};\n\n\
              /* The flux g on a Neumann face, and NaN on {other}. */\n\
-             double neumann({}, enum face face)\n{{\n{body}    return NAN;\n}}\n",
+             double {name}({}, enum {prefix}face face)\n{{\n{body}    return NAN;\n}}\n",
             constants.join(", "),
-            list(arguments, declare),
+            list(arguments, |node| self.declare(node)),
         )
     }
 }

@@ -2,8 +2,8 @@
 
 use heatproof_problems::{Condition, Field, tree::Definition};
 
-use super::kinds_with;
 use super::rust::{ALLOWED, RULES, Rust};
+use super::{Unit, kinds_with};
 use crate::identifier::{has_groups, snake_case};
 use crate::lowered::{Datum, Kind, Quantity};
 
@@ -17,8 +17,9 @@ pub struct Entry<'a> {
 }
 
 /// The functions that a compiled case has. A kernel sees only points, so with groups it has none.
+/// Nor has a case with its own equations, which is never solved.
 pub fn kinds(case: &Definition) -> Vec<Kind> {
-    if has_groups(case) {
+    if has_groups(case) || case.system.is_some() {
         return Vec::new();
     }
     kinds_with(case, &[Kind::ExactWithGradient], |part| match case.condition(part) {
@@ -49,14 +50,14 @@ pub fn file(cases: &[Entry]) -> String {
 }
 
 fn module(Entry { case, quantities, mesh }: &Entry) -> String {
-    let mut rust = Rust::new(case);
+    let mut rust = Rust::new(Unit { case, quantities, prefix: "" });
     rust.has_exponentials = true;
     // A copy, not `include_str!`: an edited file must never meet the code of its old self.
     let lines = case.text().split_inclusive('\n');
     let text: String = lines.map(|line| format!("    {line:?},\n")).collect();
     let mut items = vec!["use crate::catalogue::prelude::*;\n".to_owned()];
     if !quantities.is_empty() {
-        items.extend(rust.preamble(quantities));
+        items.extend(rust.preamble());
     }
     items.push(format!("pub const TEXT: &str = concat!(\n{text});\n"));
     items.extend((!mesh.is_empty()).then(|| mesh_constant(mesh)));

@@ -1,11 +1,11 @@
 //! The comments that all languages share: a file's header, and each function's formula.
 
-use heatproof_problems::tree::Definition;
+use heatproof_problems::tree::{Comparison, Definition};
 
-use super::expression::{Binding, Notation, Printer, Text, call};
+use super::expression::{Binding, Notation, Printer, Text, call, choose};
 use super::statement;
 use crate::identifier;
-use crate::lowered::{Naming, Quantity, Routine, Shape};
+use crate::lowered::{Naming, Quantity, Routine, Shape, TINY};
 
 const WIDTH: usize = 88;
 
@@ -20,11 +20,10 @@ pub fn header(case: &Definition, language: &str) -> Vec<String> {
         format!("Case: {}", case.name),
     ];
     paragraphs.extend(case.description.clone());
-    paragraphs.extend([
-        String::new(),
-        statement::equation(case, ["c", "u_t", "div(A grad(u))", "b . grad(u)", "reaction * u"]),
-        statement::extent(case, str::to_owned, str::to_owned),
-    ]);
+    paragraphs.push(String::new());
+    paragraphs.extend(statement::equations(case));
+    paragraphs.push(statement::extent(case, str::to_owned, str::to_owned));
+    paragraphs.extend(statement::coordinates(case).map(str::to_owned));
     paragraphs.extend(statement::boundary(case));
     paragraphs.extend(statement::materials(case));
     paragraphs.iter().flat_map(|text| lines(text)).collect()
@@ -34,7 +33,7 @@ pub fn header(case: &Definition, language: &str) -> Vec<String> {
 pub fn components(case: &Definition, quantity: &Quantity, largest: usize) -> Vec<String> {
     let naming = Naming { shared_from: usize::MAX, largest, ..Naming::CODE };
     let printer = Printer { notation: &CaseFile(case), routine: Routine::new(quantity, naming) };
-    if printer.body().is_empty() { printer.outputs() } else { Vec::new() }
+    printer.written_out().unwrap_or_default()
 }
 
 /// The components row by row, as lines of a comment, or nothing if they are too long.
@@ -104,6 +103,15 @@ impl Notation for CaseFile<'_> {
 
     fn in_group(&self, material: &str, group: usize) -> String {
         format!("{material} == {}", identifier::materials(self.0)[group])
+    }
+
+    /// A reader needs no stand-in for a zero, and nor does a case file.
+    fn choose(&self, comparison: Comparison, parts: [Text; 4]) -> Text {
+        let tiny = self.number(TINY).text;
+        match parts {
+            [_, right, then, value] if right.text == tiny && then.text == tiny => value,
+            _ => choose(self, comparison, parts),
+        }
     }
 
     fn sech(&self, argument: Text) -> Text {

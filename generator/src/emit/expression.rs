@@ -43,8 +43,11 @@ impl Binding {
 /// How a language spells an expression. The defaults are the notation of case files.
 pub trait Notation: Sized {
     const BRACKETS: [&str; 2] = ["(", ")"];
-    const PI: &str = "pi";
     const POWER: &str = "^";
+
+    fn pi(&self) -> String {
+        "pi".to_owned()
+    }
 
     fn parameter(&self, index: usize) -> String;
 
@@ -61,6 +64,10 @@ pub trait Notation: Sized {
 
     fn name(&self, letter: char, number: usize) -> String {
         format!("{letter}{number}")
+    }
+
+    fn negate(&self, size: Text) -> Text {
+        Binding::Sum.of(format!("-{}", self.at_least(Binding::Product, size)))
     }
 
     fn binary(&self, operator: Operator, operands: [Text; 2]) -> Text {
@@ -100,6 +107,11 @@ pub trait Notation: Sized {
         }
     }
 
+    /// `[left, right, then, otherwise]`.
+    fn choose(&self, comparison: Comparison, parts: [Text; 4]) -> Text {
+        choose(self, comparison, parts)
+    }
+
     fn select(&self, test: &str, then: &str, otherwise: &str) -> Text {
         Binding::Atom.of(format!("if({test}, {then}, {otherwise})"))
     }
@@ -119,6 +131,13 @@ pub fn call<const N: usize>(name: &str, arguments: [Text; N]) -> Text {
 pub fn over_cosh(notation: &impl Notation, argument: Text) -> Text {
     let cosh = notation.function(Function::Cosh, argument);
     notation.binary(Operator::Divide, [notation.number(1.0), cosh])
+}
+
+pub fn choose(notation: &impl Notation, comparison: Comparison, parts: [Text; 4]) -> Text {
+    let [left, right, then, otherwise] = parts;
+    let [left, right] = [left, right].map(|side| notation.at_least(Binding::Sum, side));
+    let test = format!("{left} {} {right}", notation.comparison(comparison));
+    notation.select(&test, &then.text, &otherwise.text)
 }
 
 /// A language's own atan2. Adding zero turns −0 into 0, so that the angle on its cut is π.
@@ -167,6 +186,11 @@ impl<N: Notation> Printer<'_, N> {
         self.assignments(&self.routine.steps(self.routine.outputs))
     }
 
+    /// The outputs, if they need no names.
+    pub fn written_out(&self) -> Option<Vec<String>> {
+        self.routine.steps(self.routine.outputs).is_empty().then(|| self.outputs())
+    }
+
     fn operand(&self, id: Id) -> Text {
         match self.routine.name(id) {
             Some((letter, number)) => Binding::Atom.of(self.notation.name(letter, number)),
@@ -179,15 +203,12 @@ impl<N: Notation> Printer<'_, N> {
         let of = |id| self.operand(id);
         match self.routine.graph.node(id) {
             Node::Number(bits) => notation.number(f64::from_bits(bits)),
-            Node::Pi => Binding::Atom.of(N::PI),
+            Node::Pi => Binding::Atom.of(notation.pi()),
             node @ (Node::Coordinate(_) | Node::Time | Node::Normal(_) | Node::Material) => {
                 Binding::Atom.of(notation.variable(node))
             }
             Node::Parameter(index) => Binding::Atom.of(notation.parameter(index)),
-            Node::Negate(size) => {
-                let size = notation.at_least(Binding::Product, of(size));
-                Binding::Sum.of(format!("-{size}"))
-            }
+            Node::Negate(size) => notation.negate(of(size)),
             Node::Binary(operator, operands) => notation.binary(operator, operands.map(of)),
             Node::WholePower(base, exponent) => notation.whole_power(of(base), exponent),
             Node::Power(operands) => notation.power(operands.map(of)),
@@ -196,12 +217,7 @@ impl<N: Notation> Printer<'_, N> {
             Node::Atan2(operands) => notation.atan2(operands.map(of)),
             Node::Min(operands) => notation.extreme("min", operands.map(of)),
             Node::Max(operands) => notation.extreme("max", operands.map(of)),
-            Node::Select(comparison, parts) => {
-                let [left, right, then, otherwise] = parts.map(of);
-                let [left, right] = [left, right].map(|side| notation.at_least(Binding::Sum, side));
-                let test = format!("{left} {} {right}", notation.comparison(comparison));
-                notation.select(&test, &then.text, &otherwise.text)
-            }
+            Node::Select(comparison, parts) => notation.choose(comparison, parts.map(of)),
             Node::InGroup(group, parts) => {
                 let [material, then, otherwise] = parts.map(|id| self.value(id));
                 notation.select(&notation.in_group(&material, group), &then, &otherwise)

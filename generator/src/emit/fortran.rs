@@ -1,10 +1,9 @@
 //! Fortran 2003 in free form: one module, whose scalar functions are elemental.
 //! `erf`, `erfc` and `asinh` came with Fortran 2008.
 
-use heatproof_problems::tree::Definition;
-
 use super::expression::{Binding, Notation, Printer, Text, angle, variable};
-use super::{Dispatch, comment, faces, names};
+use super::{Dispatch, Unit, comment, faces, names};
+use crate::error::Error;
 use crate::identifier::{self, Rules, snake_case};
 use crate::lowered::{Naming, Node, Quantity, Routine, Shape};
 
@@ -14,21 +13,28 @@ const RULES: Rules = Rules { is_reserved: |_| false, ignores_case: true };
 /// With the indentation and an ampersand, within the standard's 132 columns.
 const WIDTH: usize = 100;
 
+/// That of Fortran 2003.
+const LONGEST_NAME: usize = 63;
+
 /// Compilers work out exp(−1000.0_dp) themselves, and stop at its underflow.
 const NAMING: Naming = Naming { names_exponents: true, ..Naming::CODE };
 
 struct Fortran<'a> {
-    case: &'a Definition,
+    unit: Unit<'a>,
     components: Vec<String>,
 }
 
 impl Notation for Fortran<'_> {
     fn parameter(&self, index: usize) -> String {
-        format!("parameters%{}", self.components[index])
+        format!("{}parameters%{}", self.unit.prefix, self.components[index])
     }
 
     fn in_group(&self, material: &str, group: usize) -> String {
-        format!("{material} == material_{}", identifier::materials(self.case)[group])
+        format!(
+            "{material} == {}material_{}",
+            self.unit.prefix,
+            identifier::materials(self.unit.case)[group]
+        )
     }
 
     fn atan2(&self, operands: [Text; 2]) -> Text {
@@ -51,16 +57,17 @@ impl Notation for Fortran<'_> {
     }
 }
 
-pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
+pub fn file(unit @ Unit { case, quantities, prefix }: Unit) -> Result<String, Error> {
     let components = RULES.parameters(case);
-    let fortran = Fortran { case, components };
-    let module = snake_case("heatproof", &case.name);
+    let fortran = Fortran { unit, components };
+    let module = format!("{prefix}{}", snake_case("heatproof", &case.name));
+    check_lengths(unit, &module)?;
     let mut items = vec![
         comment::marked("!", &comment::header(case, "fortran")),
         format!(
             "module {module}\n  implicit none\n\n  \
              integer, parameter, private :: dp = kind(1.0d0)\n{}",
-            fortran.constants(quantities)
+            fortran.constants()
         ),
     ];
     if !case.parameters.is_empty() {
@@ -68,9 +75,22 @@ pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
     }
     items.push("contains\n".to_owned());
     items.extend(quantities.iter().map(|one| fortran.definition(one)));
-    items.extend(Dispatch::of(case).map(|dispatch| neumann(&dispatch)));
+    items.extend(Dispatch::of(unit).map(|dispatch| neumann(&dispatch, prefix)));
     items.push(format!("end module {module}\n"));
-    items.join("\n")
+    Ok(items.join("\n"))
+}
+
+fn check_lengths(unit: Unit, module: &str) -> Result<(), Error> {
+    let functions = unit.quantities.iter().map(|quantity| unit.name(quantity.kind));
+    let materials = identifier::materials(unit.case).into_iter();
+    let constants =
+        materials.map(|name| format!("material_{name}")).chain(["parameter_set".into()]);
+    let mut names = functions
+        .chain(constants.map(|name| format!("{}{name}", unit.prefix)))
+        .chain([module.into()]);
+    names
+        .find(|name| name.len() > LONGEST_NAME)
+        .map_or(Ok(()), |name| Err(Error::LongName(name, LONGEST_NAME)))
 }
 
 /// One statement in a function, continued over as many lines as it needs.
@@ -96,43 +116,44 @@ fn declarations(arguments: &[Node]) -> String {
 }
 
 impl Fortran<'_> {
-    fn constants(&self, quantities: &[Quantity]) -> String {
-        let mut lines = String::new();
-        if quantities.iter().any(|quantity| quantity.uses(Node::Pi)) {
+    fn constants(&self) -> String {
+        let (mut lines, prefix) = (String::new(), self.unit.prefix);
+        if self.unit.uses_pi() {
             let pi = self.number(std::f64::consts::PI).text;
             lines += &format!("  real(dp), parameter, private :: pi = {pi}\n");
         }
-        for (face, number) in faces(self.case).zip(1..) {
-            lines += &format!("  integer, parameter :: face_{face} = {number}\n");
+        for (face, number) in faces(self.unit.case).zip(1..) {
+            lines += &format!("  integer, parameter :: {prefix}face_{face} = {number}\n");
         }
-        for (name, number) in identifier::materials(self.case).iter().zip(1..) {
-            lines += &format!("  integer, parameter :: material_{name} = {number}\n");
+        for (name, number) in identifier::materials(self.unit.case).iter().zip(1..) {
+            lines += &format!("  integer, parameter :: {prefix}material_{name} = {number}\n");
         }
         lines
     }
 
     fn parameters(&self) -> String {
-        let components = self.components.iter().zip(&self.case.parameters);
+        let components = self.components.iter().zip(&self.unit.case.parameters);
         let components: String = components
             .map(|(name, (_, value))| format!("    real(dp) :: {name} = {value:?}_dp\n"))
             .collect();
+        let prefix = self.unit.prefix;
         format!(
-            "  type :: parameter_set\n{components}  end type parameter_set\n\n  \
+            "  type :: {prefix}parameter_set\n{components}  end type {prefix}parameter_set\n\n  \
              ! Assign to these to change the case at run time.\n  \
-             type(parameter_set), save :: parameters\n"
+             type({prefix}parameter_set), save :: {prefix}parameters\n"
         )
     }
 
     fn definition(&self, quantity: &Quantity) -> String {
         let Quantity { kind, .. } = quantity;
         let printer = Printer { notation: self, routine: Routine::new(quantity, NAMING) };
-        let size = self.case.dimension();
-        let (prefix, bounds) = match kind.shape() {
+        let size = self.unit.case.dimension();
+        let (purity, bounds) = match kind.shape() {
             Shape::Scalar => ("elemental", String::new()),
             Shape::Vector => ("pure", format!("({size})")),
             Shape::Matrix => ("pure", format!("({size}, {size})")),
         };
-        let arguments = kind.arguments(self.case);
+        let arguments = kind.arguments(self.unit.case);
         let passed = names(&arguments);
         let mut body = format!("{}    real(dp) :: res{bounds}\n", declarations(&arguments));
         let (names, values): (Vec<_>, Vec<_>) = printer.body().into_iter().unzip();
@@ -151,19 +172,19 @@ impl Fortran<'_> {
                 Shape::Matrix => format!("res({}, {}) = {value}", at / size + 1, at % size + 1),
             });
         }
-        let name = kind.name(self.case);
+        let name = self.unit.name(*kind);
         format!(
-            "{}  {prefix} function {name}({passed}) result(res)\n{body}  end function {name}\n",
-            comment::marked("  !", &comment::documentation(self.case, quantity)),
+            "{}  {purity} function {name}({passed}) result(res)\n{body}  end function {name}\n",
+            comment::marked("  !", &comment::documentation(self.unit.case, quantity)),
         )
     }
 }
 
-fn neumann(Dispatch { arguments, fluxes, other }: &Dispatch) -> String {
+fn neumann(Dispatch { name, arguments, fluxes, other }: &Dispatch, prefix: &str) -> String {
     let passed = names(arguments);
     let mut body = String::new();
     for (face, function) in fluxes {
-        body += &statement(&format!("if (face == face_{face}) res = {function}({passed})"));
+        body += &statement(&format!("if (face == {prefix}face_{face}) res = {function}({passed})"));
     }
     if body.is_empty() {
         let mut unused = Vec::from_iter(passed.split(", "));
@@ -172,13 +193,13 @@ fn neumann(Dispatch { arguments, fluxes, other }: &Dispatch) -> String {
     }
     format!(
         "  ! The flux g on a Neumann face, and NaN on {other}.
-  elemental function neumann({passed}, face) result(res)
+  elemental function {name}({passed}, face) result(res)
     use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
     real(dp), intent(in) :: {passed}
     integer, intent(in) :: face
     real(dp) :: res
     res = ieee_value(x, ieee_quiet_nan)
-{body}  end function neumann
+{body}  end function {name}
 "
     )
 }

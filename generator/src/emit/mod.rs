@@ -7,13 +7,13 @@ mod comment;
 #[cfg(test)]
 mod erf_test;
 mod expression;
+mod formula;
 mod fortran;
+mod language;
 mod latex;
 mod python;
 mod rust;
 mod statement;
-
-use std::path::Path;
 
 use heatproof_problems::tree::{self, Definition, Domain, Function, Place};
 use heatproof_problems::{Face, Feature};
@@ -21,43 +21,38 @@ use heatproof_problems::{Face, Feature};
 use crate::lowered::{Datum, Kind, Node, Quantity};
 use expression::variable;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, clap::ValueEnum)]
-pub enum Language {
-    #[default]
-    Rust,
-    C,
-    Python,
-    Fortran,
-    Latex,
+pub use language::Language;
+
+/// What goes into one file.
+#[derive(Clone, Copy)]
+pub struct Unit<'a> {
+    pub case: &'a Definition,
+    /// Those that [`kinds`] asks for.
+    pub quantities: &'a [Quantity],
+    /// What every name starts with that another file could have too.
+    pub prefix: &'a str,
 }
 
-impl Language {
-    /// The language that a file's extension stands for.
-    pub fn of_file(path: &Path) -> Option<Self> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "rs" => Some(Self::Rust),
-            "c" | "h" => Some(Self::C),
-            "py" => Some(Self::Python),
-            "f90" | "f95" | "f03" | "f08" => Some(Self::Fortran),
-            "tex" => Some(Self::Latex),
-            _ => None,
-        }
+impl Unit<'_> {
+    fn name(self, kind: Kind) -> String {
+        self.prefix.to_owned() + kind.name(self.case).as_str()
     }
 
-    /// A whole file, from the quantities that [`kinds`] asks for.
-    pub fn print(self, case: &Definition, quantities: &[Quantity]) -> String {
-        match self {
-            Self::Rust => rust::file(case, quantities),
-            Self::C => c::file(case, quantities),
-            Self::Python => python::file(case, quantities),
-            Self::Fortran => fortran::file(case, quantities),
-            Self::Latex => latex::file(case, quantities),
-        }
+    fn uses_pi(self) -> bool {
+        self.quantities.iter().any(|quantity| quantity.uses(Node::Pi))
     }
 }
 
 /// The functions in an emitted file.
 pub fn kinds(case: &Definition) -> Vec<Kind> {
+    if let Some(system) = &case.system {
+        return system
+            .data
+            .iter()
+            .zip(0..)
+            .map(|(datum, at)| Kind::Derived(datum.role, at))
+            .collect();
+    }
     kinds_with(case, &[Kind::Exact, Kind::Gradient], |part| match case.boundary[part].kind {
         tree::Kind::Dirichlet { .. } => &[Datum::Value],
         tree::Kind::Natural { robin: None, .. } => &[Datum::Flux],
@@ -101,9 +96,10 @@ fn calls_erf(quantities: &[Quantity]) -> bool {
     quantities.iter().any(|quantity| quantity.uses_any(is_erf))
 }
 
-/// All faces of the box. A mesh has none.
+/// The faces that `neumann` chooses among. A mesh has none, nor has a case with its own equations.
 fn faces(case: &Definition) -> impl Iterator<Item = Face> {
-    let axes = if let Domain::Box(sides) = &case.domain { sides.len() } else { 0 };
+    let is_box = matches!(case.domain, Domain::Box(_)) && case.system.is_none();
+    let axes = if is_box { case.dimension() } else { 0 };
     (0..axes).flat_map(|axis| [false, true].map(|upper| Face { axis, upper }))
 }
 
@@ -122,6 +118,7 @@ fn neumann_faces(case: &Definition) -> Vec<(Face, String)> {
 
 /// The function `neumann`, which chooses among the faces of a box.
 struct Dispatch {
+    name: String,
     /// What it takes before the face.
     arguments: Vec<Node>,
     /// The faces that have a flux, each with the name of its function.
@@ -131,11 +128,13 @@ struct Dispatch {
 }
 
 impl Dispatch {
-    fn of(case: &Definition) -> Option<Self> {
+    fn of(Unit { case, prefix, .. }: Unit) -> Option<Self> {
         let is_plain = statement::has_plain_boundary(case);
-        matches!(case.domain, Domain::Box(_)).then(|| Self {
+        let fluxes = neumann_faces(case).into_iter();
+        faces(case).next().map(|_| Self {
+            name: format!("{prefix}neumann"),
             arguments: Kind::Source.arguments(case),
-            fluxes: neumann_faces(case),
+            fluxes: fluxes.map(|(face, name)| (face, format!("{prefix}{name}"))).collect(),
             other: if is_plain { "a Dirichlet face" } else { "any other face" },
         })
     }

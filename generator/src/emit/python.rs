@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use heatproof_problems::tree::{Definition, Function};
+use heatproof_problems::tree::Function;
 
 use super::expression::{Binding, Notation, Printer, Text, angle, call, variable};
-use super::{Dispatch, calls_erf, comment, names};
+use super::{Dispatch, Unit, calls_erf, comment, names};
 use crate::identifier::{self, Rules, is_among};
 use crate::lowered::{Naming, Node, Quantity, Routine, Shape};
 
@@ -34,15 +34,18 @@ _erfc = np.vectorize(math.erfc, otypes=[float])
 ";
 
 struct Python<'a> {
-    case: &'a Definition,
+    unit: Unit<'a>,
     keywords: Vec<String>,
     /// The constants for the argument `material`.
     materials: Vec<String>,
 }
 
 impl Notation for Python<'_> {
-    const PI: &'static str = "np.pi";
     const POWER: &'static str = "**";
+
+    fn pi(&self) -> String {
+        "np.pi".to_owned()
+    }
 
     fn parameter(&self, index: usize) -> String {
         self.keywords[index].clone()
@@ -84,8 +87,8 @@ impl Notation for Python<'_> {
     }
 }
 
-pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
-    let python = Python::new(case, quantities);
+pub fn file(unit @ Unit { case, quantities, .. }: Unit) -> String {
+    let python = Python::new(unit);
     let header = comment::marked("#", &comment::header(case, "python"));
     let mut items = match calls_erf(quantities) {
         true => vec![format!("{header}\nimport math\n\n{HELPERS}"), ERROR_FUNCTIONS.to_owned()],
@@ -96,19 +99,19 @@ pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
         items.push(constants.map(|(name, number)| format!("{name} = {number}\n")).collect());
     }
     items.extend(quantities.iter().map(|one| python.definition(one)));
-    items.extend(Dispatch::of(case).map(|dispatch| neumann(&dispatch)));
+    items.extend(Dispatch::of(unit).map(|dispatch| neumann(&dispatch)));
     items.join("\n\n")
 }
 
 impl<'a> Python<'a> {
-    fn new(case: &'a Definition, quantities: &[Quantity]) -> Self {
+    fn new(unit @ Unit { case, quantities, .. }: Unit<'a>) -> Self {
         let constant = |name| format!("MATERIAL_{name}").to_ascii_uppercase();
         let materials: Vec<_> = identifier::materials(case).into_iter().map(constant).collect();
         // A keyword would clash with an argument, or hide a constant.
         let arguments = quantities.iter().flat_map(|quantity| quantity.kind.arguments(case));
         let arguments: BTreeSet<_> = arguments.map(|node| variable(node).to_owned()).collect();
         let taken = arguments.into_iter().chain(materials.clone()).collect();
-        Self { case, keywords: RULES.parameters_beside(case, taken), materials }
+        Self { unit, keywords: RULES.parameters_beside(case, taken), materials }
     }
 
     fn definition(&self, quantity: &Quantity) -> String {
@@ -121,10 +124,10 @@ impl<'a> Python<'a> {
             false => "",
         };
 
-        let arguments = kind.arguments(self.case);
+        let arguments = kind.arguments(self.unit.case);
         let (mut signature, mut floats) = (names(&arguments), names(&arguments));
         // A function of the point alone accepts a t, and ignores it.
-        if arguments.len() == self.case.dimension() {
+        if arguments.len() == self.unit.case.dimension() {
             signature += ", t=0.0";
             floats += ", t";
         }
@@ -132,7 +135,7 @@ impl<'a> Python<'a> {
             signature += ", *";
         }
         for (index, (keyword, (_, value))) in
-            self.keywords.iter().zip(&self.case.parameters).enumerate()
+            self.keywords.iter().zip(&self.unit.case.parameters).enumerate()
         {
             signature += &format!(", {keyword}={value:?}");
             if quantity.uses(Node::Parameter(index)) {
@@ -154,20 +157,21 @@ impl<'a> Python<'a> {
             Shape::Scalar => values.concat(),
             Shape::Vector => stack(&values),
             Shape::Matrix => {
-                let rows = values.chunks(self.case.dimension());
+                let rows = values.chunks(self.unit.case.dimension());
                 stack(&Vec::from_iter(rows.map(|row| format!("[{}]", row.join(", ")))))
             }
         };
-        let documentation = comment::marked("   ", &comment::documentation(self.case, quantity));
+        let documentation =
+            comment::marked("   ", &comment::documentation(self.unit.case, quantity));
         format!(
             "{quiet}def {}({signature}):\n    \"\"\"{}    \"\"\"\n{body}    return {result}\n",
-            kind.name(self.case),
+            self.unit.name(*kind),
             documentation.trim_start(),
         )
     }
 }
 
-fn neumann(Dispatch { arguments, fluxes, .. }: &Dispatch) -> String {
+fn neumann(Dispatch { name, arguments, fluxes, .. }: &Dispatch) -> String {
     let passed = names(arguments);
     let entries = fluxes.iter().map(|(face, function)| format!("\"{face}\": {function}"));
     let entries: Vec<_> = entries.collect();
@@ -176,7 +180,7 @@ fn neumann(Dispatch { arguments, fluxes, .. }: &Dispatch) -> String {
         _ => "None".to_owned(),
     };
     format!(
-        r#"def neumann({passed}, face={default}, **parameters):
+        r#"def {name}({passed}, face={default}, **parameters):
     """The flux g on the Neumann face that `face` names."""
     fluxes = {{{}}}
     if face not in fluxes:

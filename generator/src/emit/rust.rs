@@ -1,12 +1,9 @@
 //! Rust: a module with no dependencies, in which each function also comes in three stages.
 
-use heatproof_problems::{
-    Face,
-    tree::{Definition, Function},
-};
+use heatproof_problems::{Face, tree::Function};
 
 use super::expression::{Binding, Notation, Printer, Text, angle, call, over_cosh, variable};
-use super::{Dispatch, calls_erf, comment, faces, list, names};
+use super::{Dispatch, Unit, calls_erf, comment, faces, list, names};
 use crate::identifier::{self, Rules, is_among};
 use crate::lowered::{Id, Naming, Node, Quantity, Routine, Shape, Stage};
 
@@ -30,7 +27,7 @@ const STAGES: &str = "\
 const ERROR_FUNCTIONS: &str = include_str!("erf.rs");
 
 pub struct Rust<'a> {
-    case: &'a Definition,
+    unit: Unit<'a>,
     /// The identifiers of the parameters.
     pub fields: Vec<String>,
     /// The variants of `Material`.
@@ -40,7 +37,9 @@ pub struct Rust<'a> {
 }
 
 impl Notation for Rust<'_> {
-    const PI: &'static str = "PI";
+    fn pi(&self) -> String {
+        "PI".to_owned()
+    }
 
     fn parameter(&self, index: usize) -> String {
         format!("p.{}", self.fields[index])
@@ -90,42 +89,43 @@ impl Notation for Rust<'_> {
     }
 }
 
-pub fn file(case: &Definition, quantities: &[Quantity]) -> String {
-    let rust = Rust::new(case);
+pub fn file(unit @ Unit { case, quantities, .. }: Unit) -> String {
+    let rust = Rust::new(unit);
+    let problem =
+        if case.system.is_some() { "manufactured solution" } else { "reaction-diffusion problem" };
     // The case's own words stay out of doc comments, where Markdown could make them a doctest.
     let header = comment::marked("//", &comment::header(case, "rust"));
     let mut items = vec![
         header,
-        format!("//! The data of a reaction-diffusion problem.\n//!\n{STAGES}"),
+        format!("//! The data of a {problem}.\n//!\n{STAGES}"),
         format!("#![allow(dead_code)]\n{ALLOWED}"),
     ];
-    items.extend(rust.preamble(quantities));
+    items.extend(rust.preamble());
     items.push(rust.defaults());
     items.extend(identifier::has_groups(case).then(|| rust.material()));
     for quantity in quantities {
         items.push(rust.whole(quantity));
         items.extend(rust.stages(quantity, "pub "));
     }
-    items.extend(Dispatch::of(case).map(|dispatch| rust.neumann(&dispatch)));
+    items.extend(Dispatch::of(unit).map(|dispatch| rust.neumann(&dispatch)));
     items.extend(calls_erf(quantities).then(|| ERROR_FUNCTIONS.to_owned()));
     items.join("\n")
 }
 
 impl<'a> Rust<'a> {
-    pub fn new(case: &'a Definition) -> Self {
+    pub fn new(unit @ Unit { case, .. }: Unit<'a>) -> Self {
         let fields = RULES.parameters(case);
         let materials = RULES.distinct(identifier::materials(case).iter().map(|own| variant(own)));
-        Self { case, fields, materials, has_exponentials: false }
+        Self { unit, fields, materials, has_exponentials: false }
     }
 
     /// The import and the type that the functions need.
-    pub fn preamble(&self, quantities: &[Quantity]) -> Vec<String> {
-        let import = quantities.iter().any(|quantity| quantity.uses(Node::Pi));
-        let import = import.then(|| "use std::f64::consts::PI;\n".to_owned());
+    pub fn preamble(&self) -> Vec<String> {
+        let import = self.unit.uses_pi().then(|| "use std::f64::consts::PI;\n".to_owned());
         let field = |(field, (name, value)): (&String, &(String, f64))| {
             format!("\n    /// `{name}`, by default {value:?}.\n    pub {field}: f64,")
         };
-        let fields = self.fields.iter().zip(&self.case.parameters);
+        let fields = self.fields.iter().zip(&self.unit.case.parameters);
         let mut fields: String = fields.map(field).collect();
         if !fields.is_empty() {
             fields.push('\n');
@@ -139,7 +139,7 @@ impl<'a> Rust<'a> {
     }
 
     fn defaults(&self) -> String {
-        let fields = self.fields.iter().zip(&self.case.parameters);
+        let fields = self.fields.iter().zip(&self.unit.case.parameters);
         let fields: String = fields
             .map(|(field, (_, value))| format!("            {field}: {value:?},\n"))
             .collect();
@@ -151,7 +151,7 @@ impl<'a> Rust<'a> {
     }
 
     fn material(&self) -> String {
-        let variants = identifier::materials(self.case).into_iter().zip(&self.materials);
+        let variants = identifier::materials(self.unit.case).into_iter().zip(&self.materials);
         let variants: String = variants
             .map(|(name, variant)| format!("    /// `{name}`.\n    {variant},\n"))
             .collect();
@@ -167,8 +167,8 @@ impl<'a> Rust<'a> {
 
     /// The summary and the formula.
     pub fn documentation(&self, quantity: &Quantity) -> String {
-        let mut lines = vec![quantity.kind.summary(self.case)];
-        let formulas = comment::formulas(self.case, quantity);
+        let mut lines = vec![quantity.kind.summary(self.unit.case)];
+        let formulas = comment::formulas(self.unit.case, quantity);
         if !formulas.is_empty() {
             lines.extend([String::new(), "```text".to_owned()]);
             lines.extend(formulas);
@@ -180,8 +180,8 @@ impl<'a> Rust<'a> {
     /// The function that runs all three stages.
     fn whole(&self, quantity: &Quantity) -> String {
         let Quantity { kind, .. } = quantity;
-        let (name, size) = (kind.name(self.case), self.case.dimension());
-        let arguments = kind.arguments(self.case);
+        let (name, size) = (self.unit.name(*kind), self.unit.case.dimension());
+        let arguments = kind.arguments(self.unit.case);
         let place = place(&arguments, variable).into_iter().map(|pair| pair.0);
         let place = Vec::from_iter(place).join(", ");
         let time = if arguments.contains(&Node::Time) { "t" } else { "0.0" };
@@ -208,7 +208,7 @@ impl<'a> Rust<'a> {
         let naming = Naming { staged: true, ..Naming::CODE };
         let printer = Printer { notation: self, routine: Routine::new(quantity, naming) };
         let routine = &printer.routine;
-        let name = quantity.kind.name(self.case);
+        let name = self.unit.name(quantity.kind);
         let list = |ids: &[Id]| array(&ids.iter().map(|&id| printer.value(id)).collect::<Vec<_>>());
         let function = |stage: &str, part: &str, inputs: String, steps: &[Id], results: &[Id]| {
             let comment = match visibility {
@@ -232,7 +232,7 @@ impl<'a> Rust<'a> {
 
         let (space, time) = routine.stored();
         let pattern = |own| if_used(&space, variable(own), &|node| node == own);
-        let place = place(&quantity.kind.arguments(self.case), pattern).into_iter();
+        let place = place(&quantity.kind.arguments(self.unit.case), pattern).into_iter();
         let place: String = place.map(|(pattern, class)| format!("{pattern}: {class}, ")).collect();
         let on_space = format!("{place}{}: &Parameters", parameters(&space));
         let t = if_used(&time, "t", &|node| node == Node::Time);
@@ -247,11 +247,11 @@ impl<'a> Rust<'a> {
         ]
     }
 
-    fn neumann(&self, Dispatch { arguments, fluxes, other }: &Dispatch) -> String {
+    fn neumann(&self, Dispatch { name, arguments, fluxes, other }: &Dispatch) -> String {
         let variant = |face: Face| variant(&face.to_string());
         let passed = names(arguments);
         let (mut variants, mut arms) = (String::new(), String::new());
-        for face in faces(self.case) {
+        for face in faces(self.unit.case) {
             variants += &format!("    /// `{face}`.\n    {},\n", variant(face));
             let value = match fluxes.iter().find(|own| own.0 == face) {
                 Some((_, function)) => format!("Some({function}({passed}, p))"),
@@ -268,7 +268,7 @@ impl<'a> Rust<'a> {
              #[derive(Debug, Clone, Copy, PartialEq, Eq)]\n\
              pub enum Face {{\n{variants}}}\n\n\
              /// The flux g on a Neumann face, and `None` on {other}.\n\
-             {allow}pub fn neumann({}, face: Face, p: &Parameters) -> Option<f64> {{\n    \
+             {allow}pub fn {name}({}, face: Face, p: &Parameters) -> Option<f64> {{\n    \
              match face {{\n{arms}    }}\n}}\n",
             list(arguments, declare),
         )

@@ -1,7 +1,7 @@
 //! The problem in words, for the top of a file. These hold the case's own text, not yet made safe.
 
-use heatproof_problems::Feature;
-use heatproof_problems::tree::{Definition, Domain, Kind, Part, Place};
+use heatproof_problems::tree::{Definition, Domain, Kind, Part, Place, Role};
+use heatproof_problems::{Coordinates, Feature};
 
 use super::{expression::AXES, neumann_faces};
 use crate::identifier;
@@ -17,6 +17,33 @@ pub fn equation(case: &Definition, terms: [&str; 5]) -> String {
     };
     let advection = if has(Feature::Advection) { format!(" + {advection}") } else { String::new() };
     format!("{start}{diffusion}{advection} + {reaction} = f")
+}
+
+/// The equation in plain text, or each of the case's own equations and conditions.
+pub fn equations(case: &Definition) -> Vec<String> {
+    let Some(system) = &case.system else {
+        return vec![equation(case, ["c", "u_t", "div(A grad(u))", "b . grad(u)", "reaction * u"])];
+    };
+    let stated = system
+        .data
+        .iter()
+        .enumerate()
+        .filter(|own| matches!(own.1.role, Role::Source | Role::Condition(_)));
+    stated
+        .map(|(at, own)| format!("{} = {}", own.origin.entry.text, identifier::datum(case, at)))
+        .collect()
+}
+
+/// What the coordinates stand for, unless they are Cartesian.
+pub fn coordinates(case: &Definition) -> Option<&'static str> {
+    match (case.system.as_ref()?.coordinates, case.dimension()) {
+        (Coordinates::Cylindrical, 1) => Some("The coordinates are cylindrical: x is the radius."),
+        (Coordinates::Cylindrical, _) => {
+            Some("The coordinates are cylindrical: x is the radius, and y the height.")
+        }
+        (Coordinates::Spherical, _) => Some("The coordinates are spherical: x is the radius."),
+        _ => None,
+    }
 }
 
 /// Where it holds. `symbol` sets a variable, and `text` the case's own words.
@@ -75,6 +102,7 @@ pub fn materials(case: &Definition) -> Vec<String> {
 
 fn condition(part: &Part) -> &'static str {
     match part.kind {
+        _ if !part.conditions.is_empty() => "a condition of its own",
         Kind::Dirichlet { .. } => "Dirichlet",
         Kind::Natural { robin: None, .. } => "Neumann",
         Kind::Natural { robin: Some(_), .. } => "Robin",

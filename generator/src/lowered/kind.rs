@@ -1,6 +1,6 @@
 //! The functions that can be derived from a case: their names, arguments and shapes.
 
-use heatproof_problems::tree::{self, Definition, Place};
+use heatproof_problems::tree::{self, Definition, Place, Role};
 
 use super::Node;
 use crate::identifier;
@@ -19,6 +19,8 @@ pub enum Kind {
     Advection,
     /// A datum of the boundary part with this number.
     Boundary(Datum, usize),
+    /// The datum with this number, of a case that has equations of its own.
+    Derived(Role, usize),
 }
 
 /// What u = u_D or A∇u·n + σ(u − u_∞) = g needs on a part of the boundary.
@@ -48,6 +50,11 @@ pub enum Shape {
 }
 
 impl Kind {
+    /// What [`Derived`](Self::Derived) counts.
+    pub fn data(case: &Definition) -> &[tree::Datum] {
+        case.system.as_ref().map_or(&[], |system| &system.data)
+    }
+
     /// The function's name in every language.
     pub fn name(self, case: &Definition) -> String {
         match self {
@@ -61,6 +68,7 @@ impl Kind {
             Self::Capacity => "capacity",
             Self::Advection => "advection",
             Self::Boundary(datum, part) => return datum.name(case, part),
+            Self::Derived(_, index) => return identifier::datum(case, index),
         }
         .to_owned()
     }
@@ -78,6 +86,7 @@ impl Kind {
             Self::Capacity => "The capacity c.",
             Self::Advection => "The advection b.",
             Self::Boundary(datum, part) => return datum.summary(case, part),
+            Self::Derived(role, index) => return summary(case, role, index),
         }
         .to_owned()
     }
@@ -85,7 +94,7 @@ impl Kind {
     /// The coordinates, then those of t, the normal and the material that the function takes.
     pub fn arguments(self, case: &Definition) -> Vec<Node> {
         let axes = 0..case.dimension();
-        let takes_normal = matches!(self, Self::Boundary(Datum::Flux, part)
+        let takes_normal = matches!(self, Self::Boundary(Datum::Flux, part) | Self::Derived(Role::Condition(part), _)
             if !matches!(case.boundary[part].place, Place::Face(_)));
         let takes_material = identifier::has_groups(case) && self.varies_by_material(case);
         (axes.clone().map(Node::Coordinate))
@@ -97,7 +106,15 @@ impl Kind {
 
     fn varies_in_time(self) -> bool {
         use Kind::*;
-        !matches!(self, Initial | Diffusion | Capacity | Advection | Boundary(Datum::Transfer, _))
+        !matches!(
+            self,
+            Initial
+                | Derived(Role::Initial, _)
+                | Diffusion
+                | Capacity
+                | Advection
+                | Boundary(Datum::Transfer, _)
+        )
     }
 
     pub fn varies_by_material(self, case: &Definition) -> bool {
@@ -112,6 +129,7 @@ impl Kind {
         match self {
             Self::Gradient | Self::ExactWithGradient | Self::Advection => Shape::Vector,
             Self::Boundary(Datum::ValueDerivatives | Datum::Supply, _) => Shape::Vector,
+            Self::Derived(Role::Gradient, _) => Shape::Vector,
             Self::Diffusion => Shape::Matrix,
             _ => Shape::Scalar,
         }
@@ -152,6 +170,23 @@ impl Datum {
             Self::Transfer => format!("The transfer coefficient on {place}."),
             Self::Ambient => format!("The ambient value on {place}."),
             Self::Supply => format!("g + transfer * ambient on {place}."),
+        }
+    }
+}
+
+fn summary(case: &Definition, role: Role, index: usize) -> String {
+    let (origin, parts) = (&Kind::data(case)[index].origin, identifier::parts(case));
+    let place = role.part().and_then(|part| parts.get(part));
+    let (place, unknown) = (place.map_or("the rest of the boundary", |own| own), origin.unknown());
+    match role {
+        Role::Exact => format!("The exact solution {unknown}."),
+        Role::Gradient => format!("The gradient of {unknown}."),
+        Role::Rate(order) => format!("The derivative of order {order} of {unknown} in time."),
+        Role::Initial => format!("The initial value of {unknown}."),
+        Role::Value(_) => format!("The value of {unknown} on {place}."),
+        Role::Source => "The source f: the equation, applied to the exact solution.".to_owned(),
+        Role::Condition(_) => {
+            format!("The datum g: the condition on {place}, with n pointing outward.")
         }
     }
 }

@@ -8,6 +8,17 @@ pub use graph::{Graph, Id, Node, Operator, Stage};
 pub use kind::{Datum, Kind, Shape};
 pub use routine::{Naming, Routine};
 
+/// What a formula is arranged for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// Evaluation in stages, with limits at removable singularities.
+    Code,
+    /// One line of text, with those limits and as few choices as may be.
+    Line,
+    /// Reading: with fractions, and without the limits.
+    Print,
+}
+
 /// One function of a case, as a graph of operations.
 #[derive(Debug, PartialEq)]
 pub struct Quantity {
@@ -29,3 +40,6 @@ impl Quantity {
         needed.into_iter().any(|id| test(self.graph.node(id)))
     }
 }
+
+/// Stands in for a divisor's zero. Its square root is far below rounding, and its fourth power is still a normal double.
+pub const TINY: f64 = 1e-60;

@@ -1,8 +1,8 @@
 //! A quantity as a list of assignments: which nodes get a name, and which pass between stages.
 
-use heatproof_problems::tree::Function::{Cosh, Exp, Sinh};
+use heatproof_problems::tree::Function::{Cosh, Exp, Sinh, Sqrt};
 
-use super::{Graph, Id, Node, Quantity, Stage};
+use super::{Graph, Id, Node, Operator, Quantity, Stage};
 
 /// Which subexpressions get a name. Sizes count nodes, and a name counts as one.
 #[derive(Debug, Clone, Copy)]
@@ -11,6 +11,8 @@ pub struct Naming {
     pub shared_from: usize,
     /// The size that no expression passes.
     pub largest: usize,
+    /// The same for what is set in a fraction, a root, an exponent or a choice, where no line can break.
+    pub enclosed: usize,
     /// Whether every value that one stage hands to another is named.
     pub staged: bool,
     /// Whether a constant is named where an exponential of it may leave the range of doubles.
@@ -19,8 +21,22 @@ pub struct Naming {
 
 impl Naming {
     /// Nothing is computed twice, and a statement fills about one line.
-    pub const CODE: Self =
-        Self { shared_from: 2, largest: 17, staged: false, names_exponents: false };
+    pub const CODE: Self = Self {
+        shared_from: 2,
+        largest: 17,
+        enclosed: usize::MAX,
+        staged: false,
+        names_exponents: false,
+    };
+}
+
+fn enclosed(node: &Node) -> &[Id] {
+    match node {
+        Node::Binary(Operator::Divide, _) | Node::Call(Sqrt, _) => node.operands(),
+        Node::Select(..) | Node::InGroup(..) => node.operands(),
+        Node::Power(pair) => &pair[1..],
+        _ => &[],
+    }
 }
 
 pub struct Routine<'a> {
@@ -56,7 +72,14 @@ impl<'a> Routine<'a> {
 
         let mut sizes = vec![1; graph.ids().len()];
         for &id in &live {
-            let mut operands = graph.node(id).operands().to_vec();
+            let node = graph.node(id);
+            for &operand in enclosed(&node) {
+                // A choice sets two of them side by side.
+                if sizes[operand] > naming.enclosed / node.operands().len().div_ceil(2) {
+                    (named[operand], sizes[operand]) = (true, 1);
+                }
+            }
+            let mut operands = node.operands().to_vec();
             operands.sort_by_key(|&operand| sizes[operand]);
             let mut size = 1 + operands.iter().map(|&id| sizes[id]).sum::<usize>();
             while size > naming.largest

@@ -15,6 +15,10 @@ impl Algebra<'_> {
         let all = |entries: &[Entry]| entries.iter().map(|entry| self.formula(entry)).collect();
         let u = || self.given(&material.exact);
         Ok(match (kind, &material.exact) {
+            (Kind::Derived(_, index), _) => self.datum(&Kind::data(self.case)[index])?,
+            (Kind::Source, _) if let Some(system) = &self.case.system => {
+                self.datum(system.source())?
+            }
             (Kind::Exact, _) => vec![u()],
             (Kind::Gradient, _) => self.gradient(&u())?,
             (Kind::ExactWithGradient, _) => [vec![u()], self.gradient(&u())?].concat(),

@@ -28,6 +28,7 @@ pub struct Instance {
     pub hold: Symbol,
     /// Its argument, or a tiny number in place of zero.
     pub nonzero: Symbol,
+    pub normal: [Symbol; 3],
     one_thread: PhantomData<*const ()>,
 }
 
@@ -85,6 +86,7 @@ impl Instance {
             comparisons,
             hold: derivable("hold", |_, _, _| Atom::one()),
             nonzero: plain("nonzero"),
+            normal: ["nx", "ny", "nz"].map(plain),
             one_thread: PhantomData,
         })
     }

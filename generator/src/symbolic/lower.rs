@@ -3,9 +3,9 @@
 use heatproof_problems::tree::{Comparison, Function};
 use symbolica::prelude::{Atom, AtomView, Integer, Rational, Symbol};
 
-use super::{Algebra, factors, fraction, operands, singularity, terms};
+use super::{Algebra, factors, fraction, operands, terms};
 use crate::error::Obstacle;
-use crate::lowered::{Graph, Id, Kind, Node, Operator, Quantity, Stage};
+use crate::lowered::{Form, Graph, Id, Kind, Node, Operator, Quantity, Stage, TINY};
 
 type Lowered = Result<Id, Obstacle>;
 
@@ -37,11 +37,10 @@ impl Lowering<'_> {
     pub fn lower(&mut self, atom: AtomView) -> Lowered {
         let stage = |atom| self.algebra.stage(atom);
         let has_space_factor = || factors(atom).into_iter().any(|f| stage(f) == Stage::Space);
+        let is_mixed = || self.algebra.form == Form::Code && stage(atom) == Stage::Mixed;
         match atom {
-            AtomView::Add(_) if stage(atom) == Stage::Mixed => self.separated(atom),
-            AtomView::Mul(_) if stage(atom) == Stage::Mixed && has_space_factor() => {
-                self.separated(atom)
-            }
+            AtomView::Add(_) if is_mixed() => self.separated(atom),
+            AtomView::Mul(_) if is_mixed() && has_space_factor() => self.separated(atom),
             AtomView::Add(_) => {
                 // People write the number last: x + 1.
                 let mut terms = terms(atom);
@@ -76,7 +75,7 @@ impl Lowering<'_> {
             match factor {
                 AtomView::Num(_) => {
                     let number = fraction(factor).ok_or(Obstacle::NotFinite)?;
-                    let (numerator, denominator) = doubles(&number)?;
+                    let (numerator, denominator) = doubles(&number, self.algebra.form)?;
                     above.push(self.graph.number(numerator));
                     below.push(self.graph.number(denominator));
                 }
@@ -120,6 +119,8 @@ impl Lowering<'_> {
         let place = |symbols: &[Symbol]| symbols.iter().position(|&known| known == symbol);
         let node = if let Some(axis) = place(self.algebra.coordinates()) {
             Node::Coordinate(axis)
+        } else if let Some(axis) = place(&self.algebra.instance.normal) {
+            Node::Normal(axis)
         } else if let Some(index) = place(&self.algebra.parameters) {
             Node::Parameter(index)
         } else if symbol == self.algebra.instance.time {
@@ -151,9 +152,12 @@ impl Lowering<'_> {
                 Node::Binary(Operator::Divide, [self.graph.number(1.0), cosine])
             }
             (_, &[argument]) if symbol == instance.sech => Node::Sech(argument),
+            (_, &[argument]) if symbol == instance.nonzero && self.algebra.form == Form::Line => {
+                Node::Binary(Operator::Add, [argument, self.graph.number(TINY)])
+            }
             (_, &[argument]) if symbol == instance.nonzero => {
                 let size = self.graph.insert(Node::Call(Function::Abs, argument));
-                let tiny = self.graph.number(singularity::TINY);
+                let tiny = self.graph.number(TINY);
                 Node::Select(Comparison::Less, [size, tiny, tiny, argument])
             }
             (_, &[y, x]) if symbol == instance.atan2 => Node::Atan2([y, x]),
@@ -169,8 +173,8 @@ fn unknown(symbol: Symbol) -> Obstacle {
     Obstacle::Unknown(symbol.get_stripped_name().to_owned())
 }
 
-/// A numerator and a denominator to print: 0.25 over 1, but 1 over 3.
-fn doubles(number: &Rational) -> Result<(f64, f64), Obstacle> {
+/// A numerator and a denominator to print: 0.25 over 1, but 1 over 3. In print it is 1 over 4, but 0.3 over 1.
+fn doubles(number: &Rational, form: Form) -> Result<(f64, f64), Obstacle> {
     let (numerator, denominator) = (number.numerator(), number.denominator());
     // Either part alone may overflow, so divide first, to 40 digits.
     let shift = 40 + denominator.to_string().len() as u64;
@@ -180,7 +184,8 @@ fn doubles(number: &Rational) -> Result<(f64, f64), Obstacle> {
     if !value.is_finite() {
         return Err(Obstacle::NotFinite);
     }
-    let is_short = digits.to_string().trim_end_matches('0').len() <= 16;
+    let is_halved = form == Form::Print && matches!(denominator.to_i64(), Some(2 | 4 | 8 | 16));
+    let is_short = digits.to_string().trim_end_matches('0').len() <= 16 && !is_halved;
     Ok(match (numerator.to_i64(), denominator.to_i64()) {
         (Some(above @ -1_000_000..=1_000_000), Some(below @ ..=1_000_000)) if !is_short => {
             (above as f64, below as f64)

@@ -39,7 +39,7 @@ impl Lowering<'_> {
 
     fn within(&mut self, material: &Material, kind: Kind) -> Result<Vec<Id>, Obstacle> {
         let components = self.algebra.components(material, kind)?.into_iter();
-        let mended: Vec<_> = components.map(|one| self.algebra.mend(one)).collect();
+        let mended: Vec<_> = components.map(|one| self.algebra.arranged(one)).collect();
         let components = self.each(mended.iter().map(|one| one.as_view()))?;
         Ok(match (kind, &components[..]) {
             (Kind::Boundary(Datum::Flux, _), [_, _, ..]) => vec![self.with_normal(&components)],

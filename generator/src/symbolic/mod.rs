@@ -1,5 +1,6 @@
 //! Derives the functions of a case with Symbolica, and lowers them. No other module calls it.
 
+mod arrange;
 mod equation;
 mod instance;
 mod lower;
@@ -8,6 +9,7 @@ mod separate;
 mod series;
 mod singularity;
 mod size;
+mod system;
 mod translate;
 
 use heatproof_problems::tree::{Definition, Domain, Entry};
@@ -17,16 +19,17 @@ pub use instance::Instance;
 pub use size::LIMIT;
 
 use crate::error::Error;
-use crate::lowered::{Kind, Quantity, Stage};
+use crate::lowered::{Form, Kind, Quantity, Stage};
 
 /// The quantities of the given kinds, in their order.
 pub fn derive(
     instance: &Instance,
     case: &Definition,
     kinds: &[Kind],
+    form: Form,
 ) -> Result<Vec<Quantity>, Error> {
-    let algebra =
-        Algebra { instance, case, parameters: instance.parameters(case.parameters.len()) };
+    let parameters = instance.parameters(case.parameters.len());
+    let algebra = Algebra { instance, case, parameters, form };
     let quantity = |&kind: &Kind| {
         algebra.lower(kind).map_err(|obstacle| Error::Derivation {
             case: case.name.clone(),
@@ -42,6 +45,7 @@ struct Algebra<'a> {
     instance: &'a Instance,
     case: &'a Definition,
     parameters: Vec<Symbol>,
+    form: Form,
 }
 
 impl Algebra<'_> {
@@ -94,7 +98,8 @@ impl Algebra<'_> {
     }
 
     fn stage(&self, atom: AtomView) -> Stage {
-        let in_space = self.coordinates().iter().any(|&x| atom.contains_symbol(x));
+        let mut of_space = self.coordinates().iter().chain(&self.instance.normal);
+        let in_space = of_space.any(|&x| atom.contains_symbol(x));
         match (in_space, atom.contains_symbol(self.instance.time)) {
             (false, false) => Stage::Constant,
             (false, true) => Stage::Time,

@@ -1,29 +1,52 @@
 //! Removable singularities in which poles cancel, as in the derivatives of sin(x)/x.
 //!
 //! The formula is expanded along a ray from a zero of its divisor. If no pole is left, the
-//! constant term is the value there.
+//! constant term is the value there, and the next gives the values close by.
 
+use heatproof_problems::Coordinates;
 use heatproof_problems::tree::{Comparison, Entry, Function};
 use symbolica::prelude::{Atom, AtomCore, AtomView, Symbol};
 
 use super::{Algebra, exactly, factors, fraction, singularity, terms};
-use crate::lowered::Stage;
+use crate::lowered::{Stage, TINY};
 
 /// A series costs far more than a derivative, so longer formulas are left as they are.
-const LONGEST_BYTES: usize = 1 << 13;
+const LONGEST_BYTES: usize = 1 << 16;
+
+/// Within this share of the radius from the axis, a formula gives way to its tangent there. Beyond, a simple
+/// pole that cancels leaves ten digits. Within, the tangent has eight if u varies on a hundredth of the radius.
+const NEAR: f64 = 1e-6;
 
 /// Variables with their values: a point, a line or a plane.
 type Zero = Vec<(Symbol, Atom)>;
 
 impl Algebra<'_> {
     /// `otherwise`, but for the limit of `atom` where `divisor` is zero, if there is one.
-    pub(super) fn with_limit(&self, atom: &Atom, divisor: AtomView, otherwise: Atom) -> Atom {
-        let Some(zero) = self.zero(divisor) else { return otherwise };
-        let Some(limit) = self.limit(atom, &zero) else { return otherwise };
-        let gaps = zero.iter().map(|(variable, value)| Atom::var(*variable) - value);
-        let distance: Atom = gaps.map(|gap| self.call(Function::Abs, gap)).sum();
-        let test = self.instance.comparison(Comparison::LessOrEqual).call((distance, 0));
-        Symbol::IF.call((test, self.mend(limit), otherwise))
+    pub(super) fn with_limit(
+        &self,
+        atom: &Atom,
+        divisor: AtomView,
+        otherwise: &Atom,
+    ) -> Option<Atom> {
+        let zero = self.zero(divisor)?;
+        let (limit, slope) = self.limit(atom, &zero)?;
+        let gaps =
+            Vec::from_iter(zero.iter().map(|(variable, value)| Atom::var(*variable) - value));
+        // Meshes have nodes on the axis, and rounding moves them off it.
+        let is_axis = divisor == self.instance.coordinates[0]
+            && self
+                .case
+                .system
+                .as_ref()
+                .is_some_and(|own| own.coordinates != Coordinates::Cartesian);
+        let (near, reach) = match slope.filter(|_| is_axis) {
+            Some(slope) => (limit + slope * &gaps[0], NEAR * self.sides()[0][1]),
+            None => (limit, 0.0),
+        };
+        let distance: Atom = gaps.into_iter().map(|gap| self.call(Function::Abs, gap)).sum();
+        let test =
+            self.instance.comparison(Comparison::LessOrEqual).call((distance, exactly(reach)));
+        Some(Symbol::IF.call((test, self.mend(near), otherwise.clone())))
     }
 
     /// The formula at t = 0, or its limit if it divides by zero there.
@@ -34,15 +57,15 @@ impl Algebra<'_> {
         if !self.divisors(&atom).iter().any(vanishes) {
             return self.translate(&entry.expr, &Atom::zero());
         }
-        self.limit(&atom, &start).unwrap_or_else(|| {
+        self.limit(&atom, &start).map(|own| own.0).unwrap_or_else(|| {
             // The limit from above, as for exp(−1/t).
-            self.translate(&entry.expr, &self.instance.hold.call(exactly(singularity::TINY)))
+            self.translate(&entry.expr, &self.instance.hold.call(exactly(TINY)))
         })
     }
 
     /// Where `divisor` vanishes, if it is linear or a sum of even powers of linear functions.
     /// Otherwise the origin, if it vanishes there.
-    fn zero(&self, divisor: AtomView) -> Option<Zero> {
+    pub(super) fn zero(&self, divisor: AtomView) -> Option<Zero> {
         let mut parts: Vec<_> = singularity::roots(divisor).iter().map(|root| root.0).collect();
         if parts.is_empty() {
             parts.push(divisor);
@@ -94,14 +117,26 @@ impl Algebra<'_> {
         variables.filter(|pair| atom.contains_symbol(pair.0)).collect()
     }
 
-    fn limit(&self, atom: &Atom, zero: &[(Symbol, Atom)]) -> Option<Atom> {
-        let is_kinked = |symbol| atom.contains_symbol(symbol);
-        let abs = self.instance.symbol(Function::Abs);
+    /// Whether it has a switch or an angle, or one that depends `on` a variable.
+    pub(super) fn is_kinked(&self, atom: &Atom, on: Option<Symbol>) -> bool {
+        let instance = self.instance;
+        let abs = instance.symbol(Function::Abs);
+        let kinks = Vec::from_iter(
+            [Symbol::IF, instance.min, instance.max, instance.atan2].into_iter().chain(abs),
+        );
+        let mut found = false;
+        atom.visitor(&mut |part| {
+            found |= matches!(part, AtomView::Fun(call) if kinks.contains(&call.get_symbol()))
+                && on.is_none_or(|variable| part.contains_symbol(variable));
+            !found
+        });
+        found
+    }
+
+    /// With the slope along the first variable, if it has one.
+    fn limit(&self, atom: &Atom, zero: &[(Symbol, Atom)]) -> Option<(Atom, Option<Atom>)> {
         if atom.as_view().get_byte_size() > LONGEST_BYTES
-            || [Symbol::IF, self.instance.min, self.instance.max, self.instance.atan2]
-                .into_iter()
-                .chain(abs)
-                .any(is_kinked)
+            || zero.iter().any(|pair| self.is_kinked(atom, Some(pair.0)))
         {
             return None;
         }
@@ -114,12 +149,17 @@ impl Algebra<'_> {
         let on_ray = Some(put(atom, &ray)).filter(|atom| atom.is_finite())?;
         let series = on_ray.series(*along, Atom::zero(), 1).ok()?;
         let mut poles = series.terms().filter(|(power, _)| power.is_negative());
-        let constant = with_right_angles(&series.coefficient(0.into()));
-        // A logarithm stays in the coefficients.
-        let exists = poles.all(|(_, weight)| with_right_angles(weight).expand().is_zero())
-            && !constant.contains_symbol(*along);
-        let limit = exists.then(|| self.printable(&constant))?;
-        self.can_lower(&limit).then_some(limit)
+        let coefficient = |power: i32| {
+            let own = with_right_angles(&series.coefficient(power.into()));
+            // A logarithm stays in the coefficients.
+            (!own.contains_symbol(*along))
+                .then(|| self.printable(&own))
+                .filter(|own| self.can_lower(own))
+        };
+        let exists = poles.all(|(_, weight)| with_right_angles(weight).expand().is_zero());
+        let has_slope =
+            series.terms().all(|(power, weight)| power.is_integer() || weight.is_zero());
+        Some((coefficient(0).filter(|_| exists)?, coefficient(1).filter(|_| has_slope)))
     }
 
     /// With Symbolica's own exp, whose series it knows. Bases under a root are held, since

@@ -12,9 +12,6 @@ use symbolica::prelude::{Atom, AtomCore, AtomView, Symbol};
 use super::{Algebra, factors, fraction, operands, terms};
 use crate::lowered::Stage;
 
-/// Its square root is far below rounding, and its fourth power is still a normal double.
-pub const TINY: f64 = 1e-60;
-
 /// A logarithm grows more slowly than any power: this one stands for it.
 const LOGARITHM: f64 = -1e-6;
 
@@ -25,17 +22,77 @@ const FLAT: f64 = 1e6;
 const DIVISORS: usize = 32;
 
 impl Algebra<'_> {
+    /// The formula with its limits. Each is taken of as small a part as has one.
     pub(super) fn mend(&self, atom: Atom) -> Atom {
-        let (bounded, others): (Vec<_>, Vec<_>) = self
-            .divisors(&atom)
-            .into_iter()
-            .partition(|&b| self.order(atom.as_view(), b, &roots(b)) >= 0.0);
+        self.in_parts(&atom).unwrap_or_else(|| self.as_whole(&atom).0)
+    }
+
+    /// That, if every pole is removed.
+    fn in_parts(&self, atom: &Atom) -> Option<Atom> {
+        // Other parameters may bring in a zero, so what counting powers can mend is mended.
+        let mut poles = self.divisors(atom);
+        poles.retain(|&b| self.zero(b).is_some() || self.is_bounded_at(atom, b));
+        if poles.is_empty() {
+            return Some(atom.clone());
+        }
+        if let AtomView::Add(_) = atom.as_view() {
+            return self.by_terms(atom);
+        }
+        let without = |is_outer: &dyn Fn(&Atom) -> bool| {
+            let all = factors(atom.as_view()).into_iter().map(|factor| factor.to_owned());
+            let (outer, inner): (Vec<_>, Vec<_>) = all.partition(is_outer);
+            let inner = Atom::mul_many(inner);
+            let can_mend = |&b: &AtomView| self.zero(b).is_some() || self.is_bounded_at(&inner, b);
+            (!outer.is_empty() && poles.iter().all(can_mend)).then_some(())?;
+            Some(self.in_parts(&inner)? * Atom::mul_many(outer))
+        };
+        let is_regular = |factor: &Atom| self.divisors(factor).iter().all(|b| !poles.contains(b));
+        without(&is_regular)
+            .or_else(|| without(&|factor| is_regular(factor) && self.is_kinked(factor, None)))
+            .or_else(|| self.finite(atom))
+    }
+
+    /// Only the terms that are not bounded need each other.
+    fn by_terms(&self, sum: &Atom) -> Option<Atom> {
+        let all = terms(sum.as_view()).into_iter().map(|term| term.to_owned());
+        let (bounded, rest): (Vec<_>, Vec<_>) = all.partition(|term| self.is_bounded(term));
+        let rest = match &rest[..] {
+            [only] => self.in_parts(only)?,
+            _ => self.finite(&Atom::add_many(rest))?,
+        };
+        Some(Atom::add_many(bounded.into_iter().map(|term| self.mend(term)).chain([rest])))
+    }
+
+    fn finite(&self, atom: &Atom) -> Option<Atom> {
+        let (mended, is_finite) = self.as_whole(atom);
+        is_finite.then_some(mended)
+    }
+
+    /// With whether every pole is removed.
+    fn as_whole(&self, atom: &Atom) -> (Atom, bool) {
+        let (bounded, others): (Vec<_>, Vec<_>) =
+            self.divisors(atom).into_iter().partition(|&b| self.is_bounded_at(atom, b));
         let mended = atom.replace_map(|part, _, replacement| {
             if bounded.contains(&part) {
                 **replacement = self.instance.nonzero.call(part);
             }
         });
-        others.into_iter().fold(mended, |mended, b| self.with_limit(&atom, b, mended))
+        others.into_iter().fold((mended, true), |(mended, is_finite), b| {
+            match self.with_limit(atom, b, &mended) {
+                Some(mended) => (mended, is_finite),
+                None => (mended, is_finite && self.zero(b).is_none()),
+            }
+        })
+    }
+
+    fn is_bounded(&self, atom: &Atom) -> bool {
+        self.divisors(atom)
+            .into_iter()
+            .all(|b| self.is_bounded_at(atom, b) || self.zero(b).is_none())
+    }
+
+    fn is_bounded_at(&self, atom: &Atom, b: AtomView) -> bool {
+        self.order(atom.as_view(), b, &roots(b)) >= 0.0
     }
 
     pub(super) fn divisors<'v>(&self, atom: &'v Atom) -> IndexSet<AtomView<'v>> {

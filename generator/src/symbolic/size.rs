@@ -8,11 +8,19 @@ use crate::error::Obstacle;
 /// The numbers, names and operations in one derivative, before any are shared.
 pub const LIMIT: usize = 200_000;
 
-/// The derivative, unless it would pass the limit. The size is judged before the work is done.
+/// The derivative, unless it would pass the limit.
 pub fn derivative(atom: &Atom, variable: Symbol) -> Result<Atom, Obstacle> {
-    if sizes(atom.as_view(), variable).derivative > LIMIT {
-        return Err(Obstacle::TooLarge);
-    }
+    derivative_within(&mut { LIMIT }, atom, variable)
+}
+
+/// The same, where it uses up some of the operations that are `left`. The size is judged before the work is done.
+pub fn derivative_within(
+    left: &mut usize,
+    atom: &Atom,
+    variable: Symbol,
+) -> Result<Atom, Obstacle> {
+    *left =
+        left.checked_sub(sizes(atom.as_view(), variable).derivative).ok_or(Obstacle::TooLarge)?;
     Ok(atom.derivative(variable))
 }
 

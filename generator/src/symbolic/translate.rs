@@ -11,29 +11,37 @@ const EXACT_POWER_BYTES: f64 = 1e5;
 impl Algebra<'_> {
     /// The formula, with `time` in place of t.
     pub(super) fn translate(&self, expr: &Expr, time: &Atom) -> Atom {
-        let of = |expr: &Expr| self.translate(expr, time);
-        let all = |exprs: &[Expr]| exprs.iter().map(of).collect::<Vec<_>>();
+        let operands = expr.children().iter().map(|child| self.translate(child, time));
+        self.node(expr, operands.collect(), time)
+    }
+
+    /// One node of a formula, on its translated operands.
+    pub(super) fn node(&self, expr: &Expr, operands: Vec<Atom>, time: &Atom) -> Atom {
+        let of = |index: usize| operands[index].clone();
         match expr {
             Expr::Number(number) => Atom::num(rational(number)),
             Expr::Pi => Symbol::PI.into(),
             Expr::E => self.call(Function::Exp, Atom::one()),
             Expr::Coordinate(axis) => self.instance.coordinates[*axis].into(),
+            Expr::Normal(axis) => self.instance.normal[*axis].into(),
             Expr::Time => time.clone(),
             Expr::Parameter(index) => self.parameters[*index].into(),
-            Expr::Sum(terms) => Atom::add_many(all(terms)),
-            Expr::Product(factors) => Atom::mul_many(all(factors)),
-            Expr::Negation(operand) => -of(operand),
-            Expr::Reciprocal(operand) => self.power(of(operand), Atom::num(-1)),
-            Expr::Power(parts) if parts[0] == Expr::E => self.call(Function::Exp, of(&parts[1])),
-            Expr::Power(parts) => self.power(of(&parts[0]), of(&parts[1])),
-            Expr::Call(function, argument) => self.call(*function, of(argument)),
-            Expr::Atan2(parts) => self.instance.atan2.call((of(&parts[0]), of(&parts[1]))),
-            Expr::Min(values) => pairwise(self.instance.min, &all(values)),
-            Expr::Max(values) => pairwise(self.instance.max, &all(values)),
-            Expr::If(comparison, parts) => {
-                let [left, right, then, otherwise] = parts.each_ref().map(of);
+            Expr::Sum(_) => Atom::add_many(operands),
+            Expr::Product(_) => Atom::mul_many(operands),
+            Expr::Negation(_) => -of(0),
+            Expr::Reciprocal(_) => self.power(of(0), Atom::num(-1)),
+            Expr::Power(parts) if parts[0] == Expr::E => self.call(Function::Exp, of(1)),
+            Expr::Power(_) => self.power(of(0), of(1)),
+            Expr::Call(function, _) => self.call(*function, of(0)),
+            Expr::Atan2(_) => self.instance.atan2.call((of(0), of(1))),
+            Expr::Min(_) => pairwise(self.instance.min, &operands),
+            Expr::Max(_) => pairwise(self.instance.max, &operands),
+            Expr::If(comparison, _) => {
                 let test = self.instance.comparison(*comparison);
-                Symbol::IF.call((test.call((left, right)), then, otherwise))
+                Symbol::IF.call((test.call((of(0), of(1))), of(2), of(3)))
+            }
+            Expr::Derivative(..) | Expr::Unknown(_) | Expr::Vector(_) | Expr::Operator(..) => {
+                unreachable!("a datum is written out, and `system` takes its derivatives")
             }
         }
     }

@@ -31,7 +31,7 @@ pub fn values(trial: &Trial) -> Vec<f64> {
         static void show(double *values, int count) {{
             while (count--) printf("%.17g\n", *values++);
         }}
-        static void all(void) {{ double v[{size}], a[{size}][{size}]; int i; {calls} }}
+        static void all(void) {{ double v[{size}], a[{size}][{size}]; int i; (void)a, (void)i; {calls} }}
         int main(void) {{ all(); {changes} all(); return 0; }}
         "#
     );

@@ -1,6 +1,6 @@
 //! The functions that an emitted file should have, and their values in the loaded case.
 
-use heatproof_problems::tree::{Definition, Kind, Place};
+use heatproof_problems::tree::{Definition, Kind, Place, Role};
 use heatproof_problems::{Case, Condition, Face, Feature, Field, Point};
 
 /// The boundary parts whose names are not those in their functions.
@@ -33,6 +33,8 @@ enum Meaning {
     /// The g of a part, with the field that holds g + σu_∞.
     Flux(usize, Field),
     Ambient(usize),
+    /// The datum with this number, of a case with its own equations.
+    Derived(usize),
 }
 
 /// Everything that a function may be given.
@@ -49,7 +51,19 @@ pub fn has_groups(case: &Definition) -> bool {
     case.materials.iter().any(|material| matches!(material.place, Place::Group(_)))
 }
 
-pub fn calls(case: &Definition) -> Vec<Call> {
+pub fn calls(case: &Definition, loaded: &Case) -> Vec<Call> {
+    if let Some(system) = &case.system {
+        let call = |(index, name): (usize, String)| {
+            let role = system.data[index].role;
+            Call {
+                takes_normal: matches!(role, Role::Condition(part)
+                    if !matches!(case.boundary[part].place, Place::Face(_))),
+                rank: (role == Role::Gradient).into(),
+                ..Call::new(case, &name.replace('-', "_"), Meaning::Derived(index), 0)
+            }
+        };
+        return loaded.derived_names().into_iter().enumerate().map(call).collect();
+    }
     let has = |feature| case.features().contains(&feature);
     let field = |name, field, rank| Call::new(case, name, Meaning::Field(field), rank);
     let optional = [
@@ -117,6 +131,11 @@ impl Call {
         }
     }
 
+    /// Its name in a file that has no `neumann`.
+    pub fn title(&self) -> String {
+        self.face.map_or(self.name.clone(), |face| format!("{}_{face}", self.name))
+    }
+
     pub fn truth(&self, definition: &Definition, case: &Case, sample: Sample) -> Vec<f64> {
         let Sample { point, time, normal, zone } = sample;
         let field = |field| case.problem().field_in(zone, field).evaluate(&[point], time);
@@ -132,6 +151,9 @@ impl Call {
             Meaning::Exact => exact()[..1].to_vec(),
             Meaning::Gradient => exact()[1..].to_vec(),
             Meaning::Field(own) => field(own),
+            Meaning::Derived(index) => {
+                case.derived(&case.derived_names()[index], normal).unwrap().evaluate(&[point], time)
+            }
             Meaning::Ambient(part) => vec![robin(part)[1]],
             Meaning::Flux(part, supply) => {
                 let (supply, [transfer, ambient]) = (field(supply), robin(part));

@@ -2,8 +2,11 @@
 
 mod c;
 mod call;
+mod equations;
+mod formula;
 mod fortran;
 mod latex;
+mod prefix;
 mod python;
 mod random;
 mod rust;
@@ -62,8 +65,16 @@ fn fortran_agrees_with_the_loaded_case() {
 #[test]
 fn latex_read_back_agrees_with_the_loaded_case() {
     for case in CASES {
-        let trial = Trial::new(case.as_ref());
+        let trial = Trial::new(case.as_ref()).regular();
         trial.compare(&latex::values(&trial));
+    }
+}
+
+#[test]
+fn formulas_read_back_agree_with_the_loaded_case() {
+    for case in CASES {
+        let trial = Trial::new(case.as_ref());
+        trial.compare(&formula::values(&trial));
     }
 }
 
@@ -81,7 +92,7 @@ fn latex_compiles() {
 #[test]
 fn emitted_source_reads_as_before() {
     let trial = Trial::new("../problems/cases/example-3-gaussian.toml".as_ref());
-    let languages = ["rust", "c", "python", "fortran", "latex"];
+    let languages = ["rust", "c", "python", "fortran", "latex", "formula"];
     let files =
         languages.map(|language| format!("=== {language}\n{}", trial.emit(language, "out")));
     insta::with_settings!({snapshot_path => "../../../snapshots", prepend_module_to_snapshot => false}, {

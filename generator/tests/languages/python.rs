@@ -111,6 +111,24 @@ fn removable_singularities_give_their_limits() {
 }
 
 #[test]
+fn the_axis_has_its_limit_and_so_has_a_node_that_rounding_moved_off_it() {
+    let calls = "source_plate(0, 0), source_plate(1e-17, 0), source_plate(1e-9, 0), source_kink(0, 0), \
+                 float(np.isinf(source_cone(0, 0)))";
+    if let Some(values) = evaluate("tests/cases/axis.toml", calls) {
+        // cos x = 1 − x²/2 + x⁴/24 − …, and Δxⁿ = n² xⁿ⁻².
+        assert_close(&values, &[8.0 / 3.0, 8.0 / 3.0, 8.0 / 3.0, -2.0, 1.0]);
+    }
+}
+
+#[test]
+fn a_centre_that_a_parameter_moves_into_the_domain_keeps_its_limit() {
+    let calls = "*np.isfinite(gradient(0.5, 0.5, xc=0.5, yc=0.5)) * 1";
+    if let Some(values) = evaluate("../problems/cases/nist-wave-front.toml", calls) {
+        assert_eq!(values, [1.0, 1.0]);
+    }
+}
+
+#[test]
 fn error_functions_have_their_limits() {
     let calls = "exact(0, 0), exact(0.01, 0), initial(0), initial(0.01), source(0.01, 1)";
     if let Some(values) = evaluate("../problems/cases/semi-infinite-solid.toml", calls) {

@@ -25,6 +25,8 @@ pub const MATERIALS: [&str; 3] = ["rest", "2", "rest_"];
 
 pub struct Trial {
     pub definition: Definition,
+    pub places: Vec<[f64; 4]>,
+    loaded: Case,
     path: PathBuf,
     folder: TempDir,
 }
@@ -33,21 +35,30 @@ impl Trial {
     pub fn new(path: &Path) -> Self {
         Self {
             definition: Definition::load(path).unwrap(),
+            places: SAMPLES.to_vec(),
+            loaded: Case::load(path).unwrap(),
             path: path.canonicalize().unwrap(),
             folder: TempDir::new().unwrap(),
         }
     }
 
+    /// The same, away from the singularities.
+    pub fn regular(mut self) -> Self {
+        self.places.drain(..2);
+        self
+    }
+
     /// A driver prints, with the default parameters and then with the changed ones, for each
     /// call, for each sample, each component.
     pub fn calls(&self) -> Vec<Call> {
-        call::calls(&self.definition)
+        call::calls(&self.definition, &self.loaded)
     }
 
     pub fn samples(&self) -> impl Iterator<Item = Sample> {
         let on = |axis| f64::from(axis < self.definition.dimension());
         let zones = if call::has_groups(&self.definition) { MATERIALS.len() } else { 1 };
-        let samples = (0..zones).flat_map(|zone| SAMPLES.map(|place| (zone, place)));
+        let samples =
+            (0..zones).flat_map(move |zone| self.places.iter().map(move |&place| (zone, place)));
         samples.map(move |(zone, [x, y, z, time])| Sample {
             point: [x, y * on(1), z * on(2)],
             time,
@@ -93,33 +104,66 @@ impl Trial {
         parameters.enumerate().map(change).collect()
     }
 
-    pub fn compare(&self, values: &[f64]) {
-        let mut values = values.iter();
-        let default = Case::load(&self.path).unwrap();
-        let changed = default.with_parameters(self.changes(&[])).unwrap();
-        for case in [default, changed] {
+    /// With the default parameters, and with the changed ones.
+    pub fn cases(&self) -> [Case; 2] {
+        [self.loaded.clone(), self.loaded.with_parameters(self.changes(&[])).unwrap()]
+    }
+
+    /// What a driver should print, each with where it comes from.
+    pub fn truths(&self) -> Vec<(f64, String)> {
+        let mut truths = Vec::new();
+        for case in self.cases() {
             for call in self.calls() {
                 for sample in self.samples() {
-                    for truth in call.truth(&self.definition, &case, sample) {
-                        let value = values.next().expect("the driver prints every value");
-                        assert!(
-                            (value - truth).abs() <= 1e-10 * (1.0 + truth.abs()),
-                            "{} at {sample:?} is {value}, not {truth}, for\n{}",
-                            call.name,
-                            self.definition.text(),
-                        );
-                    }
+                    let values = call.truth(&self.definition, &case, sample).into_iter();
+                    truths.extend(values.map(|own| (own, format!("{} at {sample:?}", call.name))));
                 }
             }
         }
-        assert_eq!(values.next(), None);
+        truths
+    }
+
+    pub fn compare(&self, values: &[f64]) {
+        self.compare_with(&self.truths(), values, 1e-10);
+    }
+
+    #[track_caller]
+    pub fn compare_with(&self, truths: &[(f64, String)], values: &[f64], tolerance: f64) {
+        assert_eq!(values.len(), truths.len());
+        for (value, (truth, place)) in values.iter().zip(truths) {
+            assert!(
+                (value - truth).abs() <= tolerance * (1.0 + truth.abs()),
+                "{place} is {value}, not {truth}, for\n{}",
+                self.definition.text(),
+            );
+        }
+    }
+
+    /// The value of a formula in the notation of case files, which may have the normal too.
+    pub fn evaluate(&self, formula: &str, case: &Case, sample: Sample) -> f64 {
+        let table = case.parameters().iter().map(|(name, _)| format!("{name} = 0\n"));
+        let text = format!(
+            "domain = [[0, 1], [0, 1], [0, 1]]\nfinal_time = 1\ninitial = 0\nsource = '{formula}'\n\
+             [parameters]\nNX = 0\nNY = 0\nNZ = 0\n{}",
+            String::from_iter(table)
+        );
+        let source = Definition::parse("formula", &text).unwrap().materials.remove(0).source;
+        let values = sample.normal.into_iter().chain(case.parameters().iter().map(|own| own.1));
+        source.unwrap().expr.value(sample.point, sample.time, &Vec::from_iter(values))
     }
 
     /// Emits the case as `file`, and returns the text.
     pub fn emit(&self, language: &str, file: &str) -> String {
-        let case = self.path.to_str().unwrap();
-        let generator = env!("CARGO_BIN_EXE_heatproof-gen");
-        self.run(&[generator, case, "--lang", language, "--out", file]);
+        self.emit_with(&["--lang", language], file)
+    }
+
+    pub fn emit_with(&self, flags: &[&str], file: &str) -> String {
+        let (generator, case) = (env!("CARGO_BIN_EXE_heatproof-gen"), self.path.to_str().unwrap());
+        self.run(&[&[generator, case, "--out", file], flags].concat());
+        self.read(file)
+    }
+
+    pub fn read(&self, file: &str) -> String {
         fs::read_to_string(self.folder.path().join(file)).unwrap()
     }
 

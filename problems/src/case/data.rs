@@ -7,13 +7,16 @@ use super::coefficients::Coefficients;
 use super::equation::Equation;
 use super::patchwork::Patchwork;
 use super::transport::Transport;
-use super::{Compiler, Quantity, claims, dirichlet, finiteness, interfaces, overflow, smoothness};
+use super::{
+    Compiler, Quantity, claims, dirichlet, finiteness, interfaces, overflow, smoothness, system,
+};
 use crate::definition::{Definition, Place};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
 use crate::graph::TIME;
 use crate::layout::Layout;
 use crate::{
-    BoundaryPart, Condition, Face, Feature, Field, Formula, Geometry, Hypotheses, Problem, Region,
+    BoundaryPart, Condition, Coordinates, Face, Feature, Field, Formula, Geometry, Hypotheses,
+    Problem, Region,
 };
 
 pub struct Data {
@@ -40,6 +43,7 @@ impl Data {
         formulas.extend(build(&mut equation, &effective(&conditions, &hypotheses), None)?);
         interfaces::check(&equation)?;
         hypotheses.doubts.extend(dirichlet::check(&equation, &formulas)?);
+        hypotheses.obstacles.extend(definition.system.as_ref().map(|_| system::OBSTACLE.into()));
         claims::check(&equation)?;
         let faces = conditions.iter().filter_map(|condition| match condition {
             Condition::Natural(natural) if let Field::Flux(face) = natural.supply => Some(face),
@@ -116,7 +120,9 @@ fn effective(conditions: &[Condition], hypotheses: &Hypotheses) -> Vec<Quantity>
 }
 
 fn check_formulas(equation: &mut Equation, quantities: &[Quantity]) -> Result<(), Fault> {
+    let system = equation.definition.system.as_ref();
     // The size is checked before any work that grows with it.
+    system.map_or(Ok(()), |own| system::check_size(equation, own))?;
     for &quantity in quantities {
         for zone in 0..equation.layout.zones.len() {
             equation.recipe(zone, quantity);
@@ -126,7 +132,8 @@ fn check_formulas(equation: &mut Equation, quantities: &[Quantity]) -> Result<()
     for entry in equation.definition.entries() {
         overflow::check_constants(entry, equation.parameters, &equation.whole)?;
     }
-    smoothness::check(equation)
+    smoothness::check(equation)?;
+    system.map_or(Ok(()), |own| system::check(equation, own))
 }
 
 fn build(
@@ -214,5 +221,14 @@ impl Problem for Data {
 
     fn hypotheses(&self) -> Hypotheses {
         self.hypotheses.clone()
+    }
+
+    fn coordinates(&self) -> Coordinates {
+        self.definition.system.as_ref().map_or(Coordinates::Cartesian, |own| own.coordinates)
+    }
+
+    fn unknown(&self) -> Option<&str> {
+        let system = self.definition.system.as_ref()?;
+        Some(&*system.unknowns[system.chosen?].name).filter(|name| !name.is_empty())
     }
 }

@@ -21,7 +21,9 @@ pub struct Equation<'a> {
 
 impl<'a> Equation<'a> {
     pub fn new(definition: &'a Definition, parameters: &'a [f64], layout: &'a Layout) -> Self {
-        Self { definition, parameters, layout, graph: Graph::new(), whole: layout.whole }
+        // Dual numbers stop at the second derivative.
+        let graph = if definition.system.is_some() { Graph::without_duals() } else { Graph::new() };
+        Self { definition, parameters, layout, graph, whole: layout.whole }
     }
 
     /// The same equation on a new graph, whose derivatives intervals can enclose.
@@ -34,7 +36,7 @@ impl<'a> Equation<'a> {
     }
 
     pub fn check_size(&self) -> Result<(), Fault> {
-        if self.graph.nodes().len() > limits::OPERATIONS {
+        if self.graph.is_too_large() {
             let message = format!(
                 "the formulas and their derivatives may have at most {} operations",
                 limits::OPERATIONS

@@ -3,6 +3,7 @@
 use super::{Quantity, equation::Equation, staged::Staged};
 use crate::Field;
 use crate::error::{CaseErrorKind::IllPosed, Fault};
+use crate::graph::Place;
 use crate::layout::Support;
 
 /// The source and the fluxes are only integrated, and may be infinite at single places. All
@@ -20,27 +21,35 @@ pub fn check(
     ) {
         return Ok(());
     }
-    let tape = formula.gauge.tape();
+    let is_integrated = matches!(quantity, Quantity::Data(Source | Flux(_) | Supply(_)));
+    // The gradient of u is only integrated.
+    let count = if quantity == Quantity::Exact { 1 } else { usize::MAX };
     for support in supports(equation, zone, quantity) {
-        let mut places = support.probes(tape);
-        if !matches!(quantity, Quantity::Data(Source | Flux(_) | Supply(_))) {
-            places.extend(support.extremes(tape));
-        }
-        // The gradient of u is only integrated.
-        let count = if quantity == Quantity::Exact { 1 } else { usize::MAX };
-        for place @ [x, y, z, _] in places {
-            if let Some(value) =
-                formula.at(place).into_iter().take(count).find(|value| !value.is_finite())
-            {
-                let choice = equation.layout.zones[zone].choice_at([x, y, z], equation.parameters);
-                let (subject, span) = equation.subject(equation.material(choice), quantity);
-                let state = if value.is_nan() { "not a number (NaN)" } else { "infinite" };
-                let place = equation.whole.describe(place, tape.variables());
-                return Err(IllPosed.at(span, format!("{subject} is {state} {place}")));
-            }
+        if let Some(([x, y, z, _], flaw)) = flaw(equation, formula, count, &support, is_integrated)
+        {
+            let choice = equation.layout.zones[zone].choice_at([x, y, z], equation.parameters);
+            let (subject, span) = equation.subject(equation.material(choice), quantity);
+            return Err(IllPosed.at(span, format!("{subject} {flaw}")));
         }
     }
     Ok(())
+}
+
+/// A place where one of the first `count` components is not finite, and words for that.
+pub fn flaw(
+    equation: &Equation,
+    formula: &Staged,
+    count: usize,
+    support: &Support,
+    is_integrated: bool,
+) -> Option<(Place, String)> {
+    let tape = formula.gauge.tape();
+    let extremes = (!is_integrated).then(|| support.extremes(tape)).into_iter().flatten();
+    support.probes(tape).into_iter().chain(extremes).find_map(|place| {
+        let value = formula.at(place).into_iter().take(count).find(|value| !value.is_finite())?;
+        let state = if value.is_nan() { "not a number (NaN)" } else { "infinite" };
+        Some((place, format!("is {state} {}", equation.whole.describe(place, tape.variables()))))
+    })
 }
 
 /// Where a quantity is needed within a zone.

@@ -17,15 +17,16 @@ mod patchwork;
 mod recipe;
 mod smoothness;
 mod staged;
+mod system;
 mod transfer;
 mod transport;
 
 use std::{fmt, path::Path, sync::Arc};
 
-use crate::definition::Definition;
+use crate::definition::{Datum, Definition, Named};
 use crate::error::{CaseError, CaseErrorKind, suggestion};
 use crate::expression::spell_name;
-use crate::{Formula, Problem};
+use crate::{Formula, Point, Problem};
 use data::Data;
 pub(crate) use kernel::{Compiler, Kernel, Quantity};
 pub use output::Output;
@@ -135,6 +136,74 @@ impl Case {
         Self::new(definition, self.compiler)
     }
 
+    /// The names of its unknowns. Without a table `[exact]` there is one, `u`.
+    pub fn unknowns(&self) -> Vec<&str> {
+        match self.definition.unknowns() {
+            [] => vec!["u"],
+            all => all.iter().map(Named::unknown).collect(),
+        }
+    }
+
+    /// The same case, with this unknown as its [`exact`](Self::exact) solution.
+    pub fn with_unknown(&self, name: &str) -> Result<Self, CaseError> {
+        let name = spell_name(name.trim());
+        let Some(index) = self.unknowns().iter().position(|known| *known == name) else {
+            let (name, hint) = (name.escape_debug(), suggestion(&name, self.unknowns()));
+            let message = format!("{} has no unknown `{name}`; {hint}", self.name());
+            return Err(CaseError::new(CaseErrorKind::UnknownName, message));
+        };
+        let mut definition = Definition::clone(&self.definition);
+        let Some(system) = &mut definition.system else { return Ok(self.clone()) };
+        system.chosen = Some(index);
+        definition.materials[0].exact = Some(system.unknowns[index].entry.clone());
+        Self::new(definition, self.compiler)
+    }
+
+    /// Refuses a system of which no unknown is chosen.
+    pub fn check_unknown(&self) -> Result<(), CaseError> {
+        if self.is_chosen() {
+            return Ok(());
+        }
+        let (name, all) = (self.name(), self.unknowns().join(", "));
+        let message =
+            format!("{name} has the unknowns {all}; say with `--unknown` which one to judge");
+        Err(CaseError::new(CaseErrorKind::UnknownName, message))
+    }
+
+    fn is_chosen(&self) -> bool {
+        self.definition.system.as_ref().is_none_or(|own| own.chosen.is_some())
+    }
+
+    /// What a case with [`Feature::Equation`](crate::Feature::Equation) derives, as `source`,
+    /// `exact_NAME` or `boundary_PART`. The case's own names stand in them as they are.
+    pub fn derived_names(&self) -> Vec<String> {
+        self.derived_data().iter().map(|own| system::name(&self.definition, own)).collect()
+    }
+
+    /// One of those, if `normal` is finite. That is the n of a condition on a part that is no face.
+    ///
+    /// ```
+    /// use heatproof_problems::Case;
+    ///
+    /// let burgers = "equation = 'diff(u, t) + u*diff(u, x)'\nexact = 'x^2*t'";
+    /// let case = Case::parse("burgers", &format!("domain = [[0, 4]]\nfinal_time = 1\n{burgers}"))?;
+    /// let source = case.derived("source", [0.0; 3]).expect("it has one equation");
+    /// assert_eq!(source.evaluate(&[[3.0, 0.0, 0.0]], 1.0), [9.0 + 9.0 * 6.0]);
+    /// # Ok::<(), heatproof_problems::CaseError>(())
+    /// ```
+    pub fn derived(&self, name: &str, normal: Point) -> Option<Box<dyn Formula>> {
+        let index = self.derived_names().iter().position(|known| known == name)?;
+        let values = Vec::from_iter(self.parameters().iter().map(|own| own.1));
+        let mut equation = equation::Equation::new(&self.definition, &values, &self.data.layout);
+        let formula =
+            || Box::new(system::formula(&mut equation, &self.derived_data()[index], normal)) as _;
+        normal.iter().all(|own| own.is_finite()).then(formula)
+    }
+
+    fn derived_data(&self) -> &[Datum] {
+        self.definition.system.as_ref().map_or(&[], |own| &own.data)
+    }
+
     /// The data of the equation. It gives no access to the solution.
     pub fn problem(&self) -> &dyn Problem {
         &*self.data
@@ -145,14 +214,19 @@ impl Case {
         &self.outputs
     }
 
-    /// The exact solution, if the case has one: u, then the d components of ∇u.
+    /// The exact solution, if the case has one: u, then the d components of ∇u. A system has it
+    /// once an [unknown is chosen](Self::with_unknown).
     pub fn exact(&self) -> Option<&dyn Formula> {
-        Some(self.data.formulas.get(&Quantity::Exact)?.anywhere())
+        Some(self.solution()?.anywhere())
     }
 
     /// The same within one zone of the problem's [`geometry`](Problem::geometry).
     pub fn exact_in(&self, zone: usize) -> Option<&dyn Formula> {
-        Some(self.data.formulas.get(&Quantity::Exact)?.in_zone(zone))
+        Some(self.solution()?.in_zone(zone))
+    }
+
+    fn solution(&self) -> Option<&Patchwork> {
+        self.data.formulas.get(&Quantity::Exact).filter(|_| self.is_chosen())
     }
 }
 

@@ -123,6 +123,10 @@ impl<'a> Equation<'a> {
             Quantity::Data(Field::DirichletDerivatives | Field::ValueDerivatives(_)) => {
                 self.with_derivatives(exact)
             }
+            Quantity::Data(Field::Source) if let Some(system) = &self.definition.system => {
+                written.push(self.graph.lower(&system.source().components[0], self.parameters));
+                vec![written[1]]
+            }
             Quantity::Data(Field::Source) => {
                 let fields = [Field::Diffusion, Field::Reaction, Field::Capacity, Field::Advection];
                 written

@@ -7,16 +7,16 @@ use super::equation::Equation;
 use super::recipe::Recipe;
 use super::staged::Staged;
 use crate::Formula;
-use crate::definition::Entry;
+use crate::definition::{Entry, Named};
 use crate::enclosure::{Extent, is_switch, landmarks};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
-use crate::graph::{Place, TIME, Tape};
+use crate::graph::{Place, TIME, Tape, Variables};
 use crate::layout::Support;
 
 const NO_SOURCE: &str = "A∇u jumps at a kink of u or a jump of A. Its divergence then has a point mass there, \
     so no source term exists as a function";
-const WAY_OUT: &str = "Use a smooth form, such as tanh(x/0.01) or sqrt(x^2 + 1e-4), \
-    give each [material.NAME] an `exact` of its own, or leave out `exact` and give `source` and `initial`";
+pub const SMOOTH_FORM: &str = "Use a smooth form, such as tanh(x/0.01) or sqrt(x^2 + 1e-4)";
+const WAY_OUT: &str = "give each [material.NAME] an `exact` of its own, or leave out `exact` and give `source` and `initial`";
 
 /// The steps across a jump, as shares of the box. A switch is placed to rounding, but a double root
 /// only to the root of that.
@@ -25,6 +25,9 @@ const AT_A_ROOT: f64 = 2e-5;
 
 pub fn check(equation: &mut Equation) -> Result<(), Fault> {
     for (_, choice) in equation.layout.choices() {
+        for Named { entry, .. } in equation.definition.unknowns() {
+            check_smooth(equation, &format!("`{}`", entry.key), entry, &choice.support)?;
+        }
         let material = equation.material(choice);
         let Some(exact) = &material.exact else { continue };
         check_smooth(equation, &format!("`{}`", exact.key), exact, &choice.support)?;
@@ -46,10 +49,13 @@ fn check_smooth(
     entry: &Entry,
     support: &Support,
 ) -> Result<(), Fault> {
+    let advice = match equation.definition.system {
+        Some(_) => SMOOTH_FORM.to_owned(),
+        None => format!("{NO_SOURCE}. {SMOOTH_FORM}, {WAY_OUT}"),
+    };
     let refuse = |flaw: &str| {
-        let message = format!(
-            "{subject} is differentiated and must be smooth, but {flaw}. {NO_SOURCE}. {WAY_OUT}"
-        );
+        let message =
+            format!("{subject} is differentiated and must be smooth, but {flaw}. {advice}");
         Err(IllPosed.at(entry.span.clone(), message))
     };
     let root = equation.lower(entry);
@@ -74,6 +80,11 @@ fn check_smooth(
 /// A place in `support` where the first component jumps, or one of the others, which are its
 /// derivatives in space, jumps in space.
 pub fn find_jump(formula: &Staged, support: &Support) -> Option<Place> {
+    find_jump_along(support.extent.open(), formula, support)
+}
+
+/// The same across some variables only.
+pub fn find_jump_along(variables: Variables, formula: &Staged, support: &Support) -> Option<Place> {
     let extent = &support.extent;
     let places = (0..16).map(|index| extent.scattered(index)).filter(|&place| support.holds(place));
     let sizes = places.map(|place| formula.at(place)[0].abs());
@@ -90,7 +101,7 @@ pub fn find_jump(formula: &Staged, support: &Support) -> Option<Place> {
             (0, _) => AT_A_ROOT,
             _ => AT_A_SWITCH,
         };
-        extent.open().axes().any(|axis| {
+        variables.axes().any(|axis| {
             let width = extent.width(axis);
             let moved = |share: f64| {
                 let mut moved = place;

@@ -5485,12 +5485,10 @@ mod case_nist_wave_front {
     ///
     /// ```text
     /// atan(alpha * (sqrt((x - xc)^2 + (y - yc)^2) - r0));
-    /// alpha * (x - xc) / ((alpha^2 * (sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60, 1e-60, (x
-    /// - xc)^2 + (y - yc)^2)) - r0)^2 + 1) * sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60,
-    /// 1e-60, (x - xc)^2 + (y - yc)^2)));
-    /// alpha * (y - yc) / ((alpha^2 * (sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60, 1e-60, (x
-    /// - xc)^2 + (y - yc)^2)) - r0)^2 + 1) * sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60,
-    /// 1e-60, (x - xc)^2 + (y - yc)^2)))
+    /// alpha * (x - xc) / ((alpha^2 * (sqrt((x - xc)^2 + (y - yc)^2) - r0)^2 + 1) * sqrt((x -
+    /// xc)^2 + (y - yc)^2));
+    /// alpha * (y - yc) / ((alpha^2 * (sqrt((x - xc)^2 + (y - yc)^2) - r0)^2 + 1) * sqrt((x -
+    /// xc)^2 + (y - yc)^2))
     /// ```
     #[inline(always)]
     fn exact_with_gradient_space([x, y]: [f64; 2], p: &Parameters) -> [f64; 3] {
@@ -5580,12 +5578,10 @@ mod case_nist_wave_front {
     ///
     /// ```text
     /// atan(alpha * (sqrt((x - xc)^2 + (y - yc)^2) - r0));
-    /// alpha * (x - xc) / ((alpha^2 * (sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60, 1e-60, (x
-    /// - xc)^2 + (y - yc)^2)) - r0)^2 + 1) * sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60,
-    /// 1e-60, (x - xc)^2 + (y - yc)^2)));
-    /// alpha * (y - yc) / ((alpha^2 * (sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60, 1e-60, (x
-    /// - xc)^2 + (y - yc)^2)) - r0)^2 + 1) * sqrt(if(abs((x - xc)^2 + (y - yc)^2) < 1e-60,
-    /// 1e-60, (x - xc)^2 + (y - yc)^2)));
+    /// alpha * (x - xc) / ((alpha^2 * (sqrt((x - xc)^2 + (y - yc)^2) - r0)^2 + 1) * sqrt((x -
+    /// xc)^2 + (y - yc)^2));
+    /// alpha * (y - yc) / ((alpha^2 * (sqrt((x - xc)^2 + (y - yc)^2) - r0)^2 + 1) * sqrt((x -
+    /// xc)^2 + (y - yc)^2));
     /// 0
     /// ```
     #[inline(always)]
@@ -5896,7 +5892,7 @@ mod case_semi_infinite_solid {
     /// The exact solution u, then its gradient.
     ///
     /// ```text
-    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(if(abs(t) < 1e-60, 1e-60, t))) * x);
+    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(t)) * x);
     /// -80 * exp(-0.25 / (alpha * t) * x^2) / (sqrt(pi) * sqrt(alpha) * sqrt(t))
     /// ```
     #[inline(always)]
@@ -5964,7 +5960,7 @@ mod case_semi_infinite_solid {
     /// The value on the rest of the boundary.
     ///
     /// ```text
-    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(if(abs(t) < 1e-60, 1e-60, t))) * x)
+    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(t)) * x)
     /// ```
     #[inline(always)]
     fn dirichlet_space([x]: [f64; 1], _: &Parameters) -> [f64; 1] {
@@ -5986,7 +5982,7 @@ mod case_semi_infinite_solid {
     /// The Dirichlet value, then its derivatives in x and t.
     ///
     /// ```text
-    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(if(abs(t) < 1e-60, 1e-60, t))) * x);
+    /// 20 + 80 * erfc(0.5 / (sqrt(alpha) * sqrt(t)) * x);
     /// -80 * exp(-0.25 / (alpha * t) * x^2) / (sqrt(pi) * sqrt(alpha) * sqrt(t));
     /// 40 / (sqrt(pi) * sqrt(alpha) * sqrt(t)^3) * x * exp(-0.25 / (alpha * t) * x^2)
     /// ```

@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use super::entries::Reader;
 use super::table::{Keys, Value, array, named_tables, recognise, scalar, table};
-use super::{Entry, Kind, Part, Place, reader};
+use super::{Entry, Kind, Named, Part, Place, reader, system};
 use crate::error::{CaseErrorKind::*, Fault};
 use crate::{Face, limits};
 
 pub const FACES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
-const KEYS: [&str; 6] = ["where", "type", "value", "flux", "transfer", "ambient"];
+const KEYS: [&str; 7] = ["where", "condition", "type", "value", "flux", "transfer", "ambient"];
 const TYPES: [&str; 3] = ["dirichlet", "neumann", "robin"];
 /// The keys that each type takes.
 const DATA: [&[&str]; 3] = [&["value"], &["flux"], &["flux", "transfer", "ambient"]];
@@ -19,8 +19,13 @@ pub fn read(reader: &Reader, top: &Keys, has_exact: bool) -> Result<Vec<Part>, F
     let value = reader.optional(top, "dirichlet", true)?.or(zero("dirichlet"));
     let mut parts = neumann_faces(reader, top, has_exact)?;
     for (name, span, keys) in named_tables(top, "boundary", &KEYS, limits::PARTS)? {
-        let mut kind = kind(reader, &keys, span.clone())?;
+        let conditions = conditions(reader, &keys)?;
+        let mut kind = match conditions[..] {
+            [] => kind(reader, &keys, span.clone())?,
+            _ => Kind::Dirichlet { value: None },
+        };
         match &mut kind {
+            _ if !conditions.is_empty() => {}
             Kind::Dirichlet { value: own } => *own = own.take().or(value.clone()),
             Kind::Natural { flux, .. } => *flux = flux.take().or(zero(&keys.path("flux"))),
         }
@@ -36,16 +41,42 @@ pub fn read(reader: &Reader, top: &Keys, has_exact: bool) -> Result<Vec<Part>, F
             );
             return Err(Syntax.at(span, message));
         }
-        parts.push(Part { name, place, kind, span });
+        parts.push(Part { name, place, kind, conditions, span });
     }
     parts.sort_by_key(|part| if let Place::Face(face) = part.place { Ok(face) } else { Err(()) });
     parts.push(Part {
         name: String::new(),
         place: Place::Rest,
         kind: Kind::Dirichlet { value },
+        conditions: Vec::new(),
         span: 0..0,
     });
     Ok(parts)
+}
+
+/// A `condition` that only names a type was meant as `type`.
+pub fn has_condition(reader: &Reader, top: &Keys) -> Result<bool, Fault> {
+    let tables = named_tables(top, "boundary", &KEYS, limits::PARTS)?;
+    let mut conditions = tables.iter().filter_map(|own| own.2.get("condition"));
+    let is_type = |value: &&Value| {
+        scalar(reader.text, value).is_some_and(|word| recognise("", &word, 0..0, &TYPES).is_ok())
+    };
+    match conditions.clone().find(is_type) {
+        Some(value) => {
+            Err(Syntax.at(value.span(), "`condition` is a formula; did you mean `type`?"))
+        }
+        None => Ok(conditions.next().is_some()),
+    }
+}
+
+fn conditions(reader: &Reader, keys: &Keys) -> Result<Vec<Named>, Fault> {
+    let Some(value) = keys.get("condition") else { return Ok(Vec::new()) };
+    if let Some((key, other)) = KEYS[2..].iter().find_map(|key| Some((key, keys.get(key)?))) {
+        let message =
+            format!("`{key}` stands beside `condition`, which would override it; leave one out");
+        return Err(Syntax.at(other.span(), message));
+    }
+    system::formulas(&reader.with_calculus(true), &keys.path("condition"), value)
 }
 
 fn kind(reader: &Reader, keys: &Keys, span: Range<usize>) -> Result<Kind, Fault> {
@@ -54,11 +85,14 @@ fn kind(reader: &Reader, keys: &Keys, span: Range<usize>) -> Result<Kind, Fault>
     else {
         return Err(Syntax.at(
             span,
-            format!("`{}` is missing; it is dirichlet, neumann or robin", keys.path("type")),
+            format!(
+                "`{}` is missing; it is dirichlet, neumann or robin, unless there is a `condition`",
+                keys.path("type")
+            ),
         ));
     };
     let index = recognise("type", &word, value.span(), &TYPES)?;
-    let mut foreign = KEYS[2..].iter().filter(|key| !DATA[index].contains(key));
+    let mut foreign = KEYS[3..].iter().filter(|key| !DATA[index].contains(key));
     if let Some((key, value)) = foreign.find_map(|key| Some((key, keys.get(key)?))) {
         let (name, own) = (TYPES[index], DATA[index].join("`, `"));
         return Err(
@@ -127,6 +161,7 @@ fn neumann_faces(reader: &Reader, top: &Keys, has_exact: bool) -> Result<Vec<Par
             name: face.to_string(),
             place: Place::Face(face),
             kind: Kind::Natural { flux, robin: None },
+            conditions: Vec::new(),
             span,
         })
     };
@@ -161,10 +196,8 @@ fn fluxes(
     neumann: &[(Face, Range<usize>)],
 ) -> Result<Vec<(Face, Entry)>, Fault> {
     let table = table("flux", value)?;
-    if let Some(key) = table.keys().find(|key| reader::KEYS.contains(&key.get_ref().as_ref())) {
-        let message =
-            format!("`{key}` is a key of the case; move its line above the first [table]");
-        return Err(Syntax.at(key.span(), message));
+    if let Some(fault) = table.keys().find_map(reader::misplaced) {
+        return Err(fault);
     }
     let (keys, mut fluxes) = (Keys::of("face", "flux", table, &FACES)?, Vec::new());
     for (index, name) in FACES.into_iter().enumerate() {

@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::table::{Keys, Value, array, scalar};
 use super::{Entry, Place};
 use crate::error::{CaseErrorKind::*, Fault};
-use crate::expression::{self, Scope};
+use crate::expression::{self, Calculus, Scope};
 use crate::geometry::GroupedMesh;
 
+#[derive(Clone, Copy, Default)]
 pub struct Reader<'a> {
     pub text: &'a str,
     pub parameters: &'a [&'a str],
@@ -15,9 +16,21 @@ pub struct Reader<'a> {
     /// Whether the case has a time.
     pub time: bool,
     pub mesh: Option<&'a GroupedMesh>,
+    pub unknowns: &'a [&'a str],
+    pub calculus: Option<Calculus<'a>>,
 }
 
 impl Reader<'_> {
+    /// For an `equation`, or with the normal for a `condition`.
+    pub fn with_calculus(&self, has_normal: bool) -> Self {
+        Self { calculus: Some(Calculus { unknowns: self.unknowns, has_normal }), ..*self }
+    }
+
+    pub fn scope<'s>(&'s self, subject: &'s str, time: bool) -> Scope<'s> {
+        let Self { dimension, parameters, calculus, .. } = *self;
+        Scope { subject, dimension, time: time && self.time, parameters, calculus }
+    }
+
     /// A value's tree, and its text on one line.
     pub fn formula<T>(
         &self,
@@ -31,14 +44,8 @@ impl Reader<'_> {
         };
         let steady = format!("{subject} of a steady case");
         let subject = if time && !self.time { &steady } else { subject };
-        let scope = Scope {
-            subject,
-            dimension: self.dimension,
-            time: time && self.time,
-            parameters: self.parameters,
-        };
         let span = value.span();
-        let tree = parse(&formula, scope).map_err(|mut fault| {
+        let tree = parse(&formula, self.scope(subject, time)).map_err(|mut fault| {
             // Escapes make the formula differ from its bytes in the file.
             fault.span = match self.text[span.clone()].find(&formula) {
                 Some(at) => span.start + at + fault.span.start..span.start + at + fault.span.end,

@@ -84,6 +84,18 @@ fn group(reader: &Reader, name: &str, span: Range<usize>) -> Result<Place, Fault
     mesh.group(name, mesh.dimension).map(Place::Group).map_err(|cause| UnknownName.at(span, cause))
 }
 
+/// The top level of a case with a [`System`](super::System), for one of its unknowns.
+pub fn of_system(reader: &Reader, top: &Keys, exact: &Entry) -> Result<Material, Fault> {
+    Ok(Material { exact: Some(exact.clone()), ..data(reader, [&top.without("exact"); 2])? })
+}
+
+/// The same with the c = 1, A = I and λ = 0 of such a case's norm.
+pub fn of_norm(reader: &Reader, material: Material) -> Result<Material, Fault> {
+    let (diffusion, reaction) =
+        (reader.diffusion("diffusion", None)?, Entry::default_of("reaction", 0));
+    Ok(Material { capacity: None, diffusion, reaction, ..material })
+}
+
 /// Each key from the first of two tables that has it.
 fn data(reader: &Reader, tables: [&Keys; 2]) -> Result<Material, Fault> {
     let table = |key: &str| tables[usize::from(tables[0].get(key).is_none())];

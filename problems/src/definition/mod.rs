@@ -6,6 +6,7 @@ mod materials;
 mod outputs;
 mod reader;
 mod shadow;
+mod system;
 mod table;
 mod text;
 
@@ -18,6 +19,7 @@ use crate::{Condition, Face, Feature, Field, Natural};
 
 pub(crate) use outputs::{Output, Over};
 pub(crate) use reader::MeshSource;
+pub use system::{Datum, Named, Role, System};
 
 /// The contents of a case file. [`Case`](crate::Case) checks them and makes them a problem.
 #[derive(Debug, Clone)]
@@ -39,6 +41,8 @@ pub struct Definition {
     pub materials: Vec<Material>,
     /// The parts of the boundary: faces in their order, then the others, and last the rest.
     pub boundary: Vec<Part>,
+    /// Its own equations. The rest then states only the norm, for one unknown: c = 1, A = I and λ = 0.
+    pub system: Option<System>,
     pub(crate) outputs: Vec<Output>,
     /// The keys that the top level leaves to the materials.
     pub(crate) left_out: Vec<&'static str>,
@@ -100,6 +104,8 @@ pub struct Part {
     pub place: Place,
     /// What holds there.
     pub kind: Kind,
+    /// In a case with a [`System`], what holds there instead.
+    pub conditions: Vec<Named>,
     pub(crate) span: Range<usize>,
 }
 
@@ -184,6 +190,7 @@ impl Definition {
         };
         let has_capacity = self.materials.iter().any(|material| material.capacity.is_some());
         let all = [
+            (Feature::Equation, self.system.is_some()),
             (Feature::Capacity, has_capacity && self.final_time.is_some()),
             (Feature::Advection, !self.advection.is_empty()),
             (Feature::Robin, self.boundary.iter().any(is_robin)),
@@ -263,7 +270,15 @@ impl Definition {
                 flux.iter().chain(robin.iter().flat_map(|both| &both[..])).collect()
             }
         });
-        of_materials.chain(&self.advection).chain(of_parts)
+        of_materials
+            .chain(&self.advection)
+            .chain(of_parts)
+            .chain(self.unknowns().iter().map(|own| &own.entry))
+    }
+
+    /// Those of its system.
+    pub(crate) fn unknowns(&self) -> &[Named] {
+        self.system.as_ref().map_or(&[], |own| &own.unknowns)
     }
 
     pub(crate) fn locate(&self, fault: Fault) -> CaseError {

@@ -2,17 +2,18 @@
 
 use std::{path::Path, sync::Arc};
 
-use toml::de::DeTable;
+use toml::Spanned;
+use toml::de::{DeString, DeTable};
 
 use super::entries::Reader;
 use super::table::{Keys, Value, scalar, table};
-use super::{Definition, Domain, Entry, boundary, materials, outputs, shadow};
+use super::{Definition, Domain, Entry, boundary, materials, outputs, shadow, system};
 use crate::error::{CaseErrorKind::*, Fault};
 use crate::expression::{self, is_reserved, spell_name};
 use crate::geometry::GroupedMesh;
 use crate::limits;
 
-pub const KEYS: [&str; 19] = [
+pub const KEYS: [&str; 21] = [
     "description",
     "parameters",
     "domain",
@@ -32,9 +33,13 @@ pub const KEYS: [&str; 19] = [
     "material",
     "boundary",
     "output",
+    "equation",
+    "coordinates",
 ];
 /// The keys of format 1. A parameter may have the name of a later one.
 const FIRST_KEYS: usize = 12;
+/// Those after these have words for values, so no parameter can be mistaken for them.
+const PLAIN_KEYS: usize = 19;
 
 /// Where the file that `mesh` names comes from.
 #[derive(Clone, Copy)]
@@ -51,7 +56,7 @@ pub fn read(name: &str, origin: &str, text: &str, mesh: MeshSource) -> Result<De
     let parameters =
         keys.get("parameters").map_or(Ok(Vec::new()), |value| parameters(text, value))?;
     let names: Vec<_> = parameters.iter().map(|(name, _)| name.as_str()).collect();
-    let mut reader = Reader { text, parameters: &names, dimension: 0, time: false, mesh: None };
+    let mut reader = Reader { text, parameters: &names, ..Reader::default() };
     let domain = domain(&reader, &keys, mesh)?;
     let final_time = final_time(&reader, &keys)?;
     (reader.dimension, reader.time) = (domain.dimension(), final_time.is_some());
@@ -59,12 +64,19 @@ pub fn read(name: &str, origin: &str, text: &str, mesh: MeshSource) -> Result<De
         reader.mesh = Some(mesh);
     }
     check_misplaced(&keys, text)?;
-    let (materials, left_out) = materials::read(&reader, &keys)?;
-    let boundary = boundary::read(&reader, &keys, materials[0].exact.is_some())?;
+    let (system, (materials, left_out), boundary) = if system::is_stated(&reader, &keys)? {
+        let (system, material, boundary) = system::read(&reader, &keys)?;
+        (Some(system), (vec![material], Vec::new()), boundary)
+    } else {
+        let materials = materials::read(&reader, &keys)?;
+        let boundary = boundary::read(&reader, &keys, materials.0[0].exact.is_some())?;
+        (None, materials, boundary)
+    };
+    let advection = keys.get("advection").filter(|_| system.is_none());
     Ok(Definition {
         name: name.to_owned(),
         description: keys.get("description").map(|value| description(text, value)).transpose()?,
-        advection: keys.get("advection").map_or(Ok(Vec::new()), |value| reader.advection(value))?,
+        advection: advection.map_or(Ok(Vec::new()), |value| reader.advection(value))?,
         outputs: outputs::read(&reader, &keys, &materials, &boundary)?,
         boundary,
         parameters,
@@ -72,6 +84,7 @@ pub fn read(name: &str, origin: &str, text: &str, mesh: MeshSource) -> Result<De
         final_time,
         materials,
         left_out,
+        system,
         origin: origin.to_owned(),
         text: text.to_owned(),
     })
@@ -129,7 +142,7 @@ fn final_time(reader: &Reader, keys: &Keys) -> Result<Option<Entry>, Fault> {
 /// A later key that has slipped under [parameters] would be passed over in silence. In a file of
 /// format 1 it is a parameter like any other, and so it is if a formula uses it.
 fn check_misplaced(keys: &Keys, text: &str) -> Result<(), Fault> {
-    let later = &KEYS[FIRST_KEYS..];
+    let later = &KEYS[FIRST_KEYS..PLAIN_KEYS];
     let Some(value) =
         keys.get("parameters").filter(|_| later.iter().any(|key| keys.get(key).is_some()))
     else {
@@ -138,14 +151,33 @@ fn check_misplaced(keys: &Keys, text: &str) -> Result<(), Fault> {
     let code = text.lines().map(|line| line.split('#').next().unwrap_or_default());
     let words = code.flat_map(|line| line.split(|c: char| !c.is_alphanumeric() && c != '_'));
     let is_unused = |name: &str| words.clone().filter(|word| *word == name).count() == 1;
-    let mut names = table("parameters", value)?.keys();
-    match names.find(|name| later.contains(&name.get_ref().as_ref()) && is_unused(name.get_ref())) {
-        Some(name) => Err(Syntax.at(
-            name.span(),
-            format!("`{name}` is a key of the case; move its line above the first [table]"),
-        )),
-        None => Ok(()),
-    }
+    let names = table("parameters", value)?.keys();
+    let mut slipped =
+        names.filter(|name| later.contains(&name.get_ref().as_ref()) && is_unused(name.get_ref()));
+    slipped.find_map(misplaced).map_or(Ok(()), Err)
+}
+
+/// The fault of a line that has slipped under a table, if it has a key of the case.
+pub fn misplaced(key: &Spanned<DeString>) -> Option<Fault> {
+    let message = || format!("`{key}` is a key of the case; move its line above the first [table]");
+    KEYS.contains(&key.get_ref().as_ref()).then(|| Syntax.at(key.span(), message()))
+}
+
+/// The name of a parameter or an unknown, as a formula reads it.
+pub fn identifier(what: &str, key: &Spanned<DeString>, taken: &[String]) -> Result<String, Fault> {
+    let name = spell_name(key.get_ref());
+    let cause = if !name.starts_with(|c: char| c.is_ascii_alphabetic())
+        || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    {
+        "must start with a letter, and have only letters, digits and `_`"
+    } else if is_reserved(&name) {
+        "needs another name: x, y, z, t, pi and e are taken"
+    } else if taken.contains(&name) {
+        "is given twice"
+    } else {
+        return Ok(name);
+    };
+    Err(Syntax.at(key.span(), format!("the {what} `{}` {cause}", name.escape_debug())))
 }
 
 fn description(text: &str, value: &Value) -> Result<String, Fault> {
@@ -153,39 +185,28 @@ fn description(text: &str, value: &Value) -> Result<String, Fault> {
 }
 
 fn parameters(text: &str, value: &Value) -> Result<Vec<(String, f64)>, Fault> {
-    let reader = Reader { text, parameters: &[], dimension: 0, time: false, mesh: None };
-    let mut parameters: Vec<(String, f64)> = Vec::new();
+    let (reader, mut parameters) = (Reader { text, ..Reader::default() }, Vec::new());
+    let mut names = Vec::new();
     for (key, value) in table("parameters", value)? {
-        let name = spell_name(key.get_ref());
-        let refuse = |cause: &str| {
-            Err(Syntax.at(key.span(), format!("the parameter `{}` {cause}", name.escape_debug())))
-        };
-        if !name.starts_with(|c: char| c.is_ascii_alphabetic())
-            || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        let name = identifier("parameter", key, &names)?;
+        if let Some(fault) = misplaced(key).filter(|_| KEYS[..FIRST_KEYS].contains(&name.as_str()))
         {
-            return refuse("must start with a letter, and have only letters, digits and `_`");
-        }
-        if is_reserved(&name) {
-            return refuse("needs another name: x, y, z, t, pi and e are taken");
-        }
-        if KEYS[..FIRST_KEYS].contains(&name.as_str()) {
-            return refuse("is a key of the case; move its line above the first [table]");
-        }
-        if parameters.iter().any(|(known, _)| *known == name) {
-            return refuse("is given twice");
+            return Err(fault);
         }
         if parameters.len() == limits::PARAMETERS {
             let message = format!("a case may have at most {} parameters", limits::PARAMETERS);
             return Err(Limit.at(key.span(), message));
         }
         let subject = format!("the parameter `{name}`");
+        let formula = reader.formula(&subject, value, false, expression::parse);
         let number =
-            reader.formula(&subject, value, false, expression::parse)?.0.value([0.0; 3], 0.0, &[]);
+            formula.map_err(|fault| misplaced(key).unwrap_or(fault))?.0.value([0.0; 3], 0.0, &[]);
         if !number.is_finite() {
             return Err(
                 IllPosed.at(value.span(), format!("{subject} must be finite, but is {number}"))
             );
         }
+        names.push(name.clone());
         parameters.push((name, number));
     }
     Ok(parameters)

@@ -11,7 +11,7 @@ use crate::error::{CaseErrorKind::*, Fault, suggestion};
 pub type Value<'a> = Spanned<DeValue<'a>>;
 
 /// What else people call a key, a face or a type. These are suggested, and not accepted.
-const ALIASES: [(&str, &[&str]); 26] = [
+const ALIASES: [(&str, &[&str]); 28] = [
     ("final_time", &["t", "tend", "tmax", "tfinal", "time", "endtime"]),
     ("exact", &["u", "solution", "exactsolution"]),
     ("diffusion", &["a", "k", "conductivity", "thermalconductivity", "diffusivity"]),
@@ -27,7 +27,9 @@ const ALIASES: [(&str, &[&str]); 26] = [
     ("boundary", &["boundaries", "bc", "bcs", "robin"]),
     ("output", &["outputs", "probe", "probes", "qoi", "goal"]),
     ("over", &["where", "region", "box", "at", "point", "location", "domain", "on"]),
-    ("type", &["kind", "condition"]),
+    ("equation", &["pde", "residual", "operator", "system"]),
+    ("coordinates", &["coordinatesystem", "coordtype", "coords"]),
+    ("type", &["kind"]),
     ("value", &["temperature", "dirichlet", "u"]),
     ("flux", &["g", "q", "heatflux", "neumann"]),
     ("transfer", &["h", "htc", "sigma", "coefficient", "convection", "heattransfercoefficient"]),
@@ -113,6 +115,11 @@ impl<'a> Keys<'a> {
 
     pub fn get(&self, key: &str) -> Option<&'a Value<'a>> {
         self.values.iter().find(|own| own.0 == key).map(|own| own.1)
+    }
+
+    pub fn without(&self, key: &str) -> Self {
+        let values = self.values.iter().copied().filter(|own| own.0 != key).collect();
+        Self { name: self.name.clone(), values }
     }
 
     /// A key with that of its table.

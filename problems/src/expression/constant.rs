@@ -1,7 +1,10 @@
 //! Formulas without variables, as people type them for a number.
 
 use super::{Scope, parse};
-use crate::error::{CaseError, CaseErrorKind::IllPosed};
+use crate::error::{
+    CaseError,
+    CaseErrorKind::{IllPosed, Syntax},
+};
 
 /// The value of a formula without variables or parameters. It is finite.
 ///
@@ -10,7 +13,7 @@ use crate::error::{CaseError, CaseErrorKind::IllPosed};
 /// # Ok::<(), heatproof_problems::CaseError>(())
 /// ```
 pub fn evaluate_constant(text: &str) -> Result<f64, CaseError> {
-    let scope = Scope { subject: "the value", dimension: 0, time: false, parameters: &[] };
+    let scope = Scope { subject: "the value", ..Scope::default() };
     let value = parse(text, scope).and_then(|expr| match expr.value([0.0; 3], 0.0, &[]) {
         value if value.is_finite() => Ok(value),
         value => {
@@ -18,4 +21,11 @@ pub fn evaluate_constant(text: &str) -> Result<f64, CaseError> {
         }
     });
     value.map_err(|fault| fault.locate("value", text))
+}
+
+/// The name and the value in `NAME=VALUE`, where the value is as for [`evaluate_constant`].
+pub fn evaluate_assignment(text: &str) -> Result<(String, f64), CaseError> {
+    let malformed = || CaseError::new(Syntax, "write NAME=VALUE, as in sigma=0.05");
+    let (name, value) = text.split_once('=').ok_or_else(malformed)?;
+    Ok((name.to_owned(), evaluate_constant(value)?))
 }

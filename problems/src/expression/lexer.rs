@@ -109,6 +109,9 @@ fn stray(character: char) -> String {
         '=' | '!' => "; write only the right-hand side, and compare with <, <=, > or >=",
         '|' => "; write abs(…) for an absolute value",
         '\\' => "; write LaTeX commands as plain names, such as sin(pi*x)",
+        '∇' | 'Δ' | '∆' | '∂' | '\'' => {
+            "; an `equation` has grad(u), div(…), laplacian(u) and diff(u, x)"
+        }
         '&' => "; nest one `if` in another to join two conditions",
         '\u{80}'..='\u{ff}' | '\u{fffd}' => "; if you typed something else, save the file as UTF-8",
         _ => "",

@@ -6,7 +6,7 @@ use super::{Expr, Function, Function::*};
 use crate::error::{CaseErrorKind::*, Fault, suggestion};
 
 /// What a formula may refer to.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Scope<'a> {
     /// What the formula defines, for messages.
     pub subject: &'a str,
@@ -15,6 +15,14 @@ pub struct Scope<'a> {
     /// Whether it may use t.
     pub time: bool,
     pub parameters: &'a [&'a str],
+    pub calculus: Option<Calculus<'a>>,
+}
+
+/// What an `equation` or a `condition` may refer to, beside vectors and operators.
+#[derive(Debug, Clone, Copy)]
+pub struct Calculus<'a> {
+    pub unknowns: &'a [&'a str],
+    pub has_normal: bool,
 }
 
 /// A name that takes arguments.
@@ -90,6 +98,9 @@ pub fn unknown_function(name: &str, span: Range<usize>) -> Fault {
         "sinc" => "write sin(a)/a, or sin(pi*a)/(pi*a) for that of NumPy and MATLAB".to_owned(),
         "acosh" | "arccosh" => "write log(a + sqrt(a^2 - 1))".to_owned(),
         "atanh" | "arctanh" => "write log((1 + a)/(1 - a))/2".to_owned(),
+        _ if super::operators::is_operator(name) => {
+            "it has a meaning only in an `equation` or a `condition`".to_owned()
+        }
         "heaviside" | "sign" | "piecewise" => "write if(a < b, then, otherwise)".to_owned(),
         _ => suggestion(name, CALLEES.map(|(known, _)| known)),
     };
@@ -129,6 +140,9 @@ impl Scope<'_> {
         if let Some(index) = self.parameters.iter().position(|&known| known == name) {
             return Ok(Expr::Parameter(index));
         }
+        if let Some(found) = self.calculus.and_then(|own| own.resolve(name, dimension)) {
+            return Ok(found);
+        }
         let message = match (name, AXES.iter().position(|&axis| axis == name)) {
             (_, Some(axis)) if axis < dimension => return Ok(Expr::Coordinate(axis)),
             ("t", _) if self.time => return Ok(Expr::Time),
@@ -142,21 +156,32 @@ impl Scope<'_> {
             ("inf" | "Inf" | "oo" | "nan" | "NaN", _) => {
                 return Err(IllPosed.at(span, format!("{subject} must be finite")));
             }
-            _ if callee(name).is_some() => {
+            _ if callee(name).is_some() || self.has_operator(name) => {
                 let message = format!(
                     "`{name}` needs its argument in brackets: {name}(…), or {name}(…)^2 for its square"
                 );
                 return Err(Syntax.at(span, message));
             }
+            ("n" | "normal", _) if self.calculus.is_some() => format!(
+                "`{name}`, the outward normal, has a meaning only in the `condition` of a boundary part"
+            ),
             _ => format!("unknown name `{name}`; {}", self.advice(name)),
         };
         Err(UnknownName.at(span, message))
     }
 
+    pub(super) fn has_operator(&self, name: &str) -> bool {
+        self.calculus.is_some() && super::operators::is_operator(name)
+    }
+
     fn advice(&self, name: &str) -> String {
+        let unknowns = self.calculus.map_or(&[][..], |own| own.unknowns);
+        if let Some(call) = as_derivative(name, unknowns) {
+            return format!("did you mean `{call}`?");
+        }
         let variables = AXES[..self.dimension].iter().copied().chain(self.time.then_some("t"));
-        let known: Vec<_> =
-            variables.chain(self.parameters.iter().copied()).chain(["pi", "e"]).collect();
+        let named = unknowns.iter().chain(self.parameters).copied();
+        let known: Vec<_> = variables.chain(named).chain(["pi", "e"]).collect();
         for left in &known {
             if let Some(right) = name.strip_prefix(left).filter(|right| known.contains(right)) {
                 return format!("did you mean `{left}*{right}`?");
@@ -167,6 +192,35 @@ impl Scope<'_> {
         if hint.ends_with('?') || self.dimension == 0 {
             return hint;
         }
-        format!("{hint}, or give `{name}` a value under [parameters]")
+        match (name, self.calculus) {
+            ("r", _) => "the radius of cylindrical or spherical `coordinates` is x; \
+                         or give `r` a value under [parameters]"
+                .to_owned(),
+            (_, None) => format!("{hint}, or give `{name}` a value under [parameters]"),
+            (_, Some(_)) => format!(
+                "an unknown needs its `exact` solution, in a system as a line {name} = \"…\" under \
+                 [exact], and a number needs its value under [parameters]; {hint}"
+            ),
+        }
     }
+}
+
+impl Calculus<'_> {
+    /// An unknown or a parameter may be called n. The normal is then `normal`.
+    fn resolve(&self, name: &str, dimension: usize) -> Option<Expr> {
+        let unknown = self.unknowns.iter().position(|&known| known == name);
+        let is_normal = self.has_normal && matches!(name, "n" | "normal");
+        let normal = || Expr::Vector((0..dimension).map(Expr::Normal).collect());
+        unknown.map(Expr::Unknown).or_else(|| is_normal.then(normal))
+    }
+}
+
+/// The call that a name such as `u_xx` stands for.
+fn as_derivative(name: &str, unknowns: &[&str]) -> Option<String> {
+    unknowns.iter().find_map(|unknown| {
+        let variables = name.strip_prefix(unknown)?.strip_prefix('_')?;
+        let list: String = variables.chars().map(|own| format!(", {own}")).collect();
+        (!list.is_empty() && variables.chars().all(|own| "xyzt".contains(own)))
+            .then(|| format!("diff({unknown}{list})"))
+    })
 }

@@ -4,7 +4,8 @@
 //! sum     = product { ("+" | "-") product }
 //! product = signed { ("*" | "/") signed }
 //! signed  = ("+" | "-") signed | atom [ "^" signed | superscript ]
-//! atom    = number | name | name "(" arguments ")" | "(" sum ")" | "√" atom
+//! atom    = number | name | name "(" arguments ")" | "(" sum ")" | "√" atom | vector
+//! vector  = "[" sum { "," sum } "]", in an equation only
 //!
 //! test    = all { "or" all }
 //! all     = chain { "and" chain }
@@ -15,15 +16,16 @@ use std::ops::Range;
 
 use super::lexer::{Token, tokenize};
 use super::names::{Callee, callee, unknown_function};
+use super::operators::rank;
 use super::{Comparison, Expr, Function, Scope, Test};
 use crate::error::{CaseErrorKind::*, Fault};
 use crate::limits;
 
-type Parsed<T = Expr> = Result<T, Fault>;
+pub(super) type Parsed<T = Expr> = Result<T, Fault>;
 
 /// Parses a whole formula. The span of a fault counts the bytes of `text`.
 pub fn parse(text: &str, scope: Scope) -> Parsed {
-    Parser::new(text, false, scope)?.whole(Parser::sum)
+    Parser::new(text, false, scope)?.whole(Parser::scalar)
 }
 
 /// Parses a `where`.
@@ -31,17 +33,24 @@ pub fn parse_test(text: &str, scope: Scope) -> Parsed<Test> {
     Parser::new(text, true, scope)?.whole(Parser::test)
 }
 
-struct Parser<'a> {
+pub(super) struct Parser<'a> {
     text: &'a str,
     tokens: Vec<(Token, Range<usize>)>,
-    next: usize,
+    pub next: usize,
     depth: usize,
-    scope: Scope<'a>,
+    pub scope: Scope<'a>,
 }
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, is_test: bool, scope: Scope<'a>) -> Parsed<Self> {
-        Ok(Self { text, tokens: tokenize(text, is_test)?, next: 0, depth: 0, scope })
+        let tokens = tokenize(text, is_test).map_err(|fault| match &text[fault.span.clone()] {
+            "=" if scope.calculus.is_some() => Syntax.at(
+                fault.span,
+                "write one side only, with every term that has an unknown; the other is derived",
+            ),
+            _ => fault,
+        })?;
+        Ok(Self { text, tokens, next: 0, depth: 0, scope })
     }
 
     fn whole<T>(mut self, rule: fn(&mut Self) -> Parsed<T>) -> Parsed<T> {
@@ -55,16 +64,21 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn peek(&self) -> &Token {
+    pub fn peek(&self) -> &Token {
         &self.tokens[self.next].0
     }
 
-    fn span(&self) -> Range<usize> {
+    pub fn span(&self) -> Range<usize> {
         self.tokens[self.next].1.clone()
     }
 
+    /// The bytes of some tokens.
+    pub fn span_of(&self, tokens: Range<usize>) -> Range<usize> {
+        self.tokens[tokens.start].1.start..self.tokens[tokens.end - 1].1.end
+    }
+
     /// Takes the next token if it is one of `signs`.
-    fn take(&mut self, signs: &str) -> Option<char> {
+    pub fn take(&mut self, signs: &str) -> Option<char> {
         let &Token::Sign(sign) = self.peek() else {
             return None;
         };
@@ -85,18 +99,28 @@ impl<'a> Parser<'a> {
         expr
     }
 
-    fn sum(&mut self) -> Parsed {
+    pub fn sum(&mut self) -> Parsed {
+        let start = self.next;
         let mut terms = vec![self.product()?];
         while let Some(sign) = self.take("+-") {
-            terms.push(with_sign(sign == '-', self.product()?));
+            let (first, term) = (self.next, self.product()?);
+            self.check_alike([(&terms[0], start..first - 1), (&term, first..self.next)])?;
+            terms.push(with_sign(sign == '-', term));
         }
         Ok(join(terms, Expr::Sum))
     }
 
     fn product(&mut self) -> Parsed {
         let mut factors = vec![self.nested(Self::signed)?];
+        let mut has_vector = rank(&factors[0]) > 0;
         while let Some(sign) = self.take("*/") {
-            let factor = self.nested(Self::signed)?;
+            let (first, factor) = (self.next, self.nested(Self::signed)?);
+            if sign == '/' || has_vector {
+                let advice =
+                    if sign == '/' { "" } else { "; for a scalar product write dot(a, b)" };
+                self.check_rank(&factor, first, 0, advice)?;
+            }
+            has_vector |= rank(&factor) > 0;
             factors.push(if sign == '/' { over(factor) } else { factor });
         }
         Ok(join(factors, Expr::Product))
@@ -106,9 +130,12 @@ impl<'a> Parser<'a> {
         if let Some(sign) = self.take("+-") {
             return Ok(with_sign(sign == '-', self.nested(Self::signed)?));
         }
-        let base = self.atom()?;
+        let (first, base) = (self.next, self.atom()?);
+        if matches!(self.peek(), Token::Sign('^') | Token::Superscript { .. }) {
+            self.check_rank(&base, first, 0, "; its square is dot(a, a)")?;
+        }
         let exponent = if self.take("^").is_some() {
-            self.nested(Self::signed)?
+            self.ranked(0, |own| own.nested(Self::signed))?
         } else if let Token::Superscript { negative, size } = self.peek().clone() {
             self.next += 1;
             with_sign(negative, Expr::Number(size))
@@ -120,13 +147,16 @@ impl<'a> Parser<'a> {
 
     fn atom(&mut self) -> Parsed {
         let span = self.span();
+        if self.scope.calculus.is_some() && self.peek() == &Token::Sign('[') {
+            return self.vector();
+        }
         if let Some(open) = self.take("([{") {
             let inner = self.sum()?;
             self.close(open, span)?;
             return Ok(inner);
         }
         if self.take("√").is_some() {
-            return Ok(call(Function::Sqrt, self.nested(Self::atom)?));
+            return Ok(call(Function::Sqrt, self.ranked(0, |own| own.nested(Self::atom))?));
         }
         let message = match self.peek().clone() {
             Token::Number(number) => {
@@ -148,8 +178,19 @@ impl<'a> Parser<'a> {
         let (&Token::Sign(open @ ('(' | '[')), bracket) = (self.peek(), self.span()) else {
             return value;
         };
+        if self.scope.has_operator(name) {
+            self.next += 1;
+            let applied = self.operator(name)?;
+            return self.close(open, bracket).map(|()| applied);
+        }
         let Some(callee) = callee(name) else {
-            return value.map_err(|_| unknown_function(name, span));
+            return match value {
+                Ok(Expr::Unknown(_)) => Err(Syntax.at(
+                    bracket,
+                    format!("write `{name}` without arguments, or {name}*(…) for a product"),
+                )),
+                _ => value.map_err(|_| unknown_function(name, span)),
+            };
         };
         self.next += 1;
         let mut arguments = Vec::new();
@@ -158,13 +199,13 @@ impl<'a> Parser<'a> {
             _ => None,
         };
         if comparison.is_none() {
-            arguments.push(self.sum()?);
+            arguments.push(self.scalar()?);
         }
         let mut decimal_comma = None;
         while self.peek() == &Token::Sign(',') {
             decimal_comma = decimal_comma.or(self.decimal_comma());
             self.next += 1;
-            arguments.push(self.sum()?);
+            arguments.push(self.scalar()?);
         }
         self.close(open, bracket)?;
         // `max(0,5*x, 1)` could have two arguments or three.
@@ -180,12 +221,12 @@ impl<'a> Parser<'a> {
 
     /// Reads a comparison, and stores its smaller side first.
     fn condition(&mut self, sides: &mut Vec<Expr>) -> Parsed<Comparison> {
-        let left = self.sum()?;
+        let left = self.scalar()?;
         let Some(sign) = self.take("<>≤≥") else {
             let message = "expected <, <=, > or >=, as in if(x < 0.5, 1, 2)";
             return Err(self.decimal_comma().unwrap_or(Syntax.at(self.span(), message)));
         };
-        let right = self.sum()?;
+        let right = self.scalar()?;
         sides.extend(if "<≤".contains(sign) { [left, right] } else { [right, left] });
         Ok(if "<>".contains(sign) { Comparison::Less } else { Comparison::LessOrEqual })
     }
@@ -253,7 +294,7 @@ impl<'a> Parser<'a> {
         false
     }
 
-    fn close(&mut self, open: char, span: Range<usize>) -> Parsed<()> {
+    pub fn close(&mut self, open: char, span: Range<usize>) -> Parsed<()> {
         let close = match open {
             '(' => ")",
             '[' => "]",

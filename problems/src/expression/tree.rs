@@ -1,7 +1,7 @@
 //! The syntax tree of a formula.
 
 /// A formula. Sums and products are flat, so a tree is only as deep as its brackets.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub enum Expr {
     /// A number that is not negative.
     Number(Decimal),
@@ -15,9 +15,9 @@ pub enum Expr {
     Time,
     /// A parameter, by its place in the case's list.
     Parameter(usize),
-    /// Two or more terms. `a - b` is `a` plus the negation of `b`.
+    /// Terms. `a - b` is `a` plus the negation of `b`.
     Sum(Vec<Expr>),
-    /// Two or more factors. `a / b` is `a` times the reciprocal of `b`.
+    /// Factors. `a / b` is `a` times the reciprocal of `b`.
     Product(Vec<Expr>),
     /// −a.
     Negation(Box<Expr>),
@@ -35,6 +35,29 @@ pub enum Expr {
     If(Comparison, Box<[Expr; 4]>),
     /// `[y, x]`: the angle of the point (x, y), above −π and up to π. A zero counts as +0.
     Atan2(Box<[Expr; 2]>),
+    /// `(variable, order, operand)`: a partial derivative along x, y, z or t, as 0 to 3.
+    Derivative(usize, usize, Box<Expr>),
+    /// A component of the outward normal.
+    Normal(usize),
+    /// An unknown, by its place in the case's list.
+    Unknown(usize),
+    /// A component for each axis. Those of a matrix are its rows.
+    Vector(Vec<Expr>),
+    /// An operator of vector calculus, with its operands.
+    Operator(Operator, Vec<Expr>),
+}
+
+/// The operators of an `equation`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Operator {
+    /// Of a scalar.
+    Gradient,
+    /// Of a vector.
+    Divergence,
+    /// Of a scalar.
+    Laplacian,
+    /// Of a vector or a matrix with a vector.
+    Dot,
 }
 
 /// What a `where` says of a point.
@@ -149,7 +172,7 @@ impl Function {
 }
 
 /// A decimal number, exactly as written: `digits` × 10^`exponent`.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Decimal {
     digits: String,
     exponent: i32,
@@ -191,41 +214,72 @@ impl Expr {
         Self::Number(Decimal::new(&number.to_string(), 0))
     }
 
+    /// A finite double, to its last digit.
+    pub(crate) fn real(value: f64) -> Self {
+        let text = format!("{:e}", value.abs());
+        let (digits, exponent) = text.split_once('e').expect("the number is finite");
+        let digits = digits.replace('.', "");
+        let exponent = exponent.parse::<i32>().expect("it is whole") + 1 - digits.len() as i32;
+        let size = Self::Number(Decimal::new(&digits, exponent));
+        if value < 0.0 { Self::Negation(size.into()) } else { size }
+    }
+
     /// The operands of this node.
     pub fn children(&self) -> &[Expr] {
         match self {
             Self::Sum(all) | Self::Product(all) | Self::Min(all) | Self::Max(all) => all,
-            Self::Negation(one) | Self::Reciprocal(one) | Self::Call(_, one) => {
-                std::slice::from_ref(one)
-            }
+            Self::Vector(all) | Self::Operator(_, all) => all,
+            Self::Negation(one) | Self::Reciprocal(one) => std::slice::from_ref(one),
+            Self::Call(_, one) | Self::Derivative(_, _, one) => std::slice::from_ref(one),
             Self::Power(two) | Self::Atan2(two) => &two[..],
             Self::If(_, four) => &four[..],
             _ => &[],
         }
     }
 
+    /// The same node on other operands, of which there are as many.
+    pub(crate) fn with_children(&self, mut all: Vec<Self>) -> Self {
+        const AS_MANY: &str = "there are as many operands";
+        match *self {
+            Self::Sum(_) => Self::Sum(all),
+            Self::Product(_) => Self::Product(all),
+            Self::Min(_) => Self::Min(all),
+            Self::Max(_) => Self::Max(all),
+            Self::Vector(_) => Self::Vector(all),
+            Self::Operator(operator, _) => Self::Operator(operator, all),
+            Self::Negation(_) => Self::Negation(all.remove(0).into()),
+            Self::Reciprocal(_) => Self::Reciprocal(all.remove(0).into()),
+            Self::Call(function, _) => Self::Call(function, all.remove(0).into()),
+            Self::Derivative(axis, order, _) => Self::Derivative(axis, order, all.remove(0).into()),
+            Self::Power(_) => Self::Power(all.try_into().expect(AS_MANY)),
+            Self::Atan2(_) => Self::Atan2(all.try_into().expect(AS_MANY)),
+            Self::If(test, _) => Self::If(test, all.try_into().expect(AS_MANY)),
+            _ => self.clone(),
+        }
+    }
+
+    fn replaced(&self, image: &impl Fn(&Self) -> Option<Self>) -> Self {
+        image(self).unwrap_or_else(|| {
+            self.with_children(self.children().iter().map(|own| own.replaced(image)).collect())
+        })
+    }
+
     /// The same with `time` in place of t.
     pub(crate) fn at_time(&self, time: &Self) -> Self {
-        let each = |all: &[Self]| all.iter().map(|own| own.at_time(time)).collect();
-        let pair = |two: &[Self; 2]| Box::new(two.each_ref().map(|own| own.at_time(time)));
-        match self {
-            Self::Time => time.clone(),
-            Self::Sum(all) => Self::Sum(each(all)),
-            Self::Product(all) => Self::Product(each(all)),
-            Self::Min(all) => Self::Min(each(all)),
-            Self::Max(all) => Self::Max(each(all)),
-            Self::Negation(one) => Self::Negation(Box::new(one.at_time(time))),
-            Self::Reciprocal(one) => Self::Reciprocal(Box::new(one.at_time(time))),
-            Self::Call(function, one) => Self::Call(*function, Box::new(one.at_time(time))),
-            Self::Power(two) => Self::Power(pair(two)),
-            Self::Atan2(two) => Self::Atan2(pair(two)),
-            Self::If(test, four) => {
-                Self::If(*test, Box::new(four.each_ref().map(|own| own.at_time(time))))
-            }
-            Self::Number(_) | Self::Pi | Self::E | Self::Coordinate(_) | Self::Parameter(_) => {
-                self.clone()
-            }
-        }
+        self.replaced(&|part| matches!(part, Self::Time).then(|| time.clone()))
+    }
+
+    /// The same with a finite `normal` in place of n.
+    pub(crate) fn with_normal(&self, normal: crate::Point) -> Self {
+        self.replaced(&|part| match *part {
+            Self::Normal(axis) => Some(Self::real(normal[axis])),
+            _ => None,
+        })
+    }
+
+    /// The number of its nodes.
+    pub(crate) fn size(&self) -> usize {
+        1 + self.children().iter().map(Self::size).sum::<usize>()
     }
 
     /// Whether this node, or any below it, passes `test`.
@@ -233,7 +287,7 @@ impl Expr {
         test(self) || self.children().iter().any(|child| child.contains(test))
     }
 
-    /// The value at a point and a time, by a plain walk of the tree.
+    /// The value at a point and a time, by a plain walk of the tree. What only an `equation` can hold is NaN.
     ///
     /// # Panics
     /// If `parameters` is shorter than the list that the formula was parsed with.
@@ -262,6 +316,8 @@ impl Expr {
                 let [left, right, then, otherwise] = parts.each_ref().map(of);
                 comparison.choose(left - right, then, otherwise)
             }
+            Self::Derivative(..) | Self::Normal(_) | Self::Unknown(_) => f64::NAN,
+            Self::Vector(_) | Self::Operator(..) => f64::NAN,
         }
     }
 }

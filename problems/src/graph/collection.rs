@@ -176,7 +176,7 @@ mod tests {
     ];
 
     fn lowered(text: &str) -> (Graph, Id) {
-        let scope = Scope { subject: "", dimension: 2, time: false, parameters: &[] };
+        let scope = Scope { dimension: 2, ..Scope::default() };
         let mut graph = Graph::without_duals();
         let root = graph.lower(&parse(text, scope).unwrap(), &[]);
         (graph, root)

@@ -17,8 +17,15 @@ use crate::expression::Function;
 const CHAIN_DEPTH: usize = 8;
 
 impl Graph {
-    /// The derivative of `root` along `axis`. No node may be differentiated more than twice.
+    /// The derivative of `root` along `axis`. With duals, no node may be differentiated more than twice.
     pub fn derivative(&mut self, root: Id, axis: usize) -> Id {
+        if let Some(&known) = self.derivatives.get(&(root, axis)) {
+            return known;
+        }
+        // The case is refused for its size, so any node will do.
+        if self.is_too_large() {
+            return root;
+        }
         let is_leaf =
             |graph: &Self, id: Id| !graph[id].variables.has(axis) || graph.is_for_duals(id);
         let mut tangents = HashMap::new();
@@ -60,6 +67,7 @@ impl Graph {
             };
             tangents.insert(id, tangent);
         }
+        self.derivatives.insert((root, axis), tangents[&root]);
         tangents[&root]
     }
 

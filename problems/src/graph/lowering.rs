@@ -32,6 +32,9 @@ impl Graph {
             Expr::Call(function, _) => self.call(function, operands[0]),
             Expr::Power(_) => self.lower_power(operands[0], operands[1]),
             Expr::Atan2(_) => self.insert(Operation::Atan2, &operands),
+            Expr::Derivative(axis, order, _) => {
+                (0..order).fold(operands[0], |own, _| self.derivative(own, axis))
+            }
             Expr::Min(_) => self.least(1.0, operands),
             Expr::Max(_) => self.least(-1.0, operands),
             Expr::Pi | Expr::E => {

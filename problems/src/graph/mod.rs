@@ -23,6 +23,8 @@ pub const ONE: Id = 1;
 pub struct Graph {
     nodes: Vec<Node>,
     known: HashMap<(Operation, [Id; 3], u64), Id>,
+    /// Those that were asked for, by their root and their axis.
+    derivatives: HashMap<(Id, usize), Id>,
     uses_duals: bool,
 }
 
@@ -36,7 +38,8 @@ impl std::ops::Index<Id> for Graph {
 
 impl Graph {
     pub fn new() -> Self {
-        let mut graph = Self { nodes: Vec::new(), known: HashMap::new(), uses_duals: true };
+        let (nodes, known, derivatives) = Default::default();
+        let mut graph = Self { nodes, known, derivatives, uses_duals: true };
         graph.constant(0.0);
         graph.constant(1.0);
         graph
@@ -53,6 +56,10 @@ impl Graph {
 
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
+    }
+
+    pub fn is_too_large(&self) -> bool {
+        self.nodes.len() > crate::limits::OPERATIONS
     }
 
     /// The operations that `roots` need.

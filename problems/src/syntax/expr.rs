@@ -151,7 +151,9 @@ impl Expr {
             }
             Power(_) => Self::Power(all.try_into().ok()?),
             If(test, _) => Self::If(*test, all.try_into().ok()?),
-            Atan2(_) => return None,
+            Atan2(_) | Derivative(..) | Normal(_) | Unknown(_) | Vector(_) | Operator(..) => {
+                return None;
+            }
         })
     }
 }

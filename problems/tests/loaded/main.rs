@@ -5,6 +5,7 @@ mod claims;
 mod continuity;
 mod derivation;
 mod enclosures;
+mod equations;
 mod fronts;
 mod manual;
 mod random;

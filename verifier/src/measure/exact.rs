@@ -102,7 +102,9 @@ impl<'a> Integral<'a> {
     ) -> Result<Self> {
         let (model, space, is_warped) = (demand.model, &place.space, !place.space.mesh.is_affine());
         let of_density = if is_warped { space.mesh.dimension() - 1 } else { 0 };
-        demand.degrees[0] = demand.degrees[0].max(space.element.degree + of_density);
+        let power = model.cylinder.radial_power;
+        demand.degrees[0] =
+            demand.degrees[0].max(space.element.degree + of_density) + power.min(1) as usize;
         let domain = demand.domain(&space.mesh, &place.zones, &place.patches, times);
         let natural = model.cylinder.natural_parts().find(|own| Some(own.0) == place.part);
         let (rule, weights) = if let Some((_, natural)) = natural {
@@ -119,6 +121,7 @@ impl<'a> Integral<'a> {
         } else {
             let integrand = Exact { demand, exact: exact.clone(), is_warped };
             let (rule, _) = Quadrature::fitted(&domain, &integrand, demand.least_points())?;
+            let rule = rule.with_radial_measure(power);
             let medium = Medium::new(model, &rule)?;
             (rule, Weights::Cells(Box::new(medium)))
         };

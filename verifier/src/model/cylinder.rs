@@ -14,6 +14,8 @@ pub(crate) struct Cylinder {
     /// A steady problem is one with c = 0 on a single step up to T = 1.
     pub final_time: f64,
     pub is_steady: bool,
+    /// The m of the measure xᵐ dx. Only the true error knows it, since such a problem has no bounds.
+    pub radial_power: u32,
     /// The last is the rest, and is Dirichlet.
     pub parts: Vec<BoundaryPart>,
     pub frame: Option<Frame>,
@@ -28,6 +30,7 @@ impl Cylinder {
             sides: problem.domain().to_vec(),
             final_time: problem.final_time(),
             is_steady: problem.features().contains(&Feature::Steady),
+            radial_power: problem.coordinates().radial_power(),
             parts: problem.boundary_parts(),
             frame: geometry.map(|own| Frame::new(own, problem.dimension())).transpose()?,
             planes: geometry.map(|own| own.planes.clone()).unwrap_or_default(),
@@ -77,6 +80,11 @@ impl Cylinder {
             || self.sides.iter().map(|[start, end]| end - start).product(),
             |mesh| mesh.volume(),
         )
+    }
+
+    /// The root of the largest xᵐ: about what the measure multiplies a norm by.
+    pub fn measure_scale(&self) -> f64 {
+        self.sides[0][1].powi(self.radial_power as i32).sqrt()
     }
 
     /// The area of a Neumann or Robin part.

@@ -1,13 +1,30 @@
 //! What the theorems assume of a problem, and whether it is proven.
 
-use heatproof_problems::{Face, Field, Region};
+use heatproof_problems::{Face, Feature, Field, Region};
 
 use super::{Fields, Model, Placement};
 use crate::mesh::{Mesh, enclose};
+use crate::{Error, Result};
+
+const NO_SOLVER: &str = "heatproof has no solver for this case's own equation, coordinates or conditions. \
+    Write its data with `heatproof-gen CASE.toml --lang python --out case.py`, solve it with your own solver, \
+    and judge that with `heatproof certify CASE.toml SOLUTION` or `heatproof converge CASE.toml SOLUTION…`";
 
 impl Model<'_> {
+    /// Whether its fields state only a norm, and not the equation.
+    pub fn has_own_equation(&self) -> bool {
+        self.fields.problem.features().contains(&Feature::Equation)
+    }
+
+    pub fn check_solvable(&self) -> Result<()> {
+        if self.has_own_equation() { Err(Error::Options(NO_SOLVER.into())) } else { Ok(()) }
+    }
+
     /// The assumptions that do not hold up to the time `end`, for all that is proven.
     pub fn unproven(&self, mesh: &Mesh, placement: &Placement, end: f64) -> Vec<String> {
+        if self.has_own_equation() {
+            return self.obstacles();
+        }
         let may_be_negative = self.constants.deficit_cost().is_none();
         let causes = [
             self.cylinder

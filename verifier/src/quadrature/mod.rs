@@ -171,6 +171,18 @@ impl Quadrature {
         Ok((Arc::new(rule), leaves))
     }
 
+    /// The same points, for the measure xᵐ dx with this `power` m. The rule must not yet be shared.
+    pub fn with_radial_measure(mut self: Arc<Self>, power: u32) -> Arc<Self> {
+        let Self { mesh, rules, batches, .. } = Arc::get_mut(&mut self).expect("the rule is new");
+        for batch in batches.iter_mut().filter(|_| power > 0) {
+            let points = batch.place(mesh, &rules[batch.rule].points).into_iter();
+            let each = batch.weights.iter().zip(points);
+            batch.weights =
+                each.map(|(weight, [x, ..])| weight * x.abs().powi(power as i32)).collect();
+        }
+        self
+    }
+
     /// The Gauss rule with these points on whole patches and steps.
     #[cfg(feature = "internals")]
     pub fn plain(domain: &Domain, points: [usize; 2]) -> Self {

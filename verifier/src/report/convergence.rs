@@ -28,7 +28,8 @@ pub fn convergence(case: &Case, study: &Convergence, files: &[PathBuf]) -> Strin
     levels(&mut page, study, files);
     let setting = &study.finest().verification.setting;
     let method = format!("degree {}, {}", setting.degree, scheme(setting));
-    page.facts([("Parameters", parameters(case)), ("Method", Some(method))]);
+    let unknown = study.finest().verification.unknown.clone();
+    page.facts([("Unknown", unknown), ("Parameters", parameters(case)), ("Method", Some(method))]);
     page.listing("The case file", case.text());
     page.finish()
 }
@@ -60,7 +61,10 @@ fn answer(page: &mut Page, study: &Convergence, size: &str) {
     };
     let violations =
         remarks(" violates a bound, which is a bug in heatproof", |run| &run.violations);
-    let doubts = [violations, remarks(" is not guaranteed", |run| &run.caveats)].concat();
+    let caveats =
+        remarks(" is not guaranteed", |run| if run.has_bounds() { &run.caveats } else { &[] });
+    let doubts = [violations, caveats].concat();
+    lines.extend(study.obstacles().into_iter().map(|cause| format!("Note: {cause}.")));
     if is_proven(study) {
         lines.push("All bounds are guaranteed.".into());
     }

@@ -1,6 +1,6 @@
 //! Words for a problem's domain, its boundary and its norm.
 
-use heatproof_problems::{Condition, Feature};
+use heatproof_problems::{Condition, Feature, Problem};
 
 use super::number::{brief, coordinate};
 use crate::model::Cylinder;
@@ -34,8 +34,8 @@ pub(super) fn boundary(cylinder: &Cylinder) -> Option<String> {
 }
 
 /// The square of the norm, with the terms that the problem has.
-pub(super) fn norm(setting: &Setting, features: &[Feature]) -> String {
-    let has = |feature| features.contains(&feature);
+pub(super) fn norm(setting: &Setting, problem: &dyn Problem) -> String {
+    let has = |feature| problem.features().contains(&feature);
     let [energy, reaction] = [2.0 - setting.delta, 2.0 - 1.0 / setting.gamma]
         .map(|weight| if weight == 1.0 { String::new() } else { brief(weight) });
     let (lambda, sigma) = if has(Feature::Advection) {
@@ -44,14 +44,19 @@ pub(super) fn norm(setting: &Setting, features: &[Feature]) -> String {
         ("λ", "σ")
     };
     let mut integrand = format!("{energy}‖√A ∇e‖² + {reaction}‖√{lambda} e‖²");
+    if has(Feature::Equation) {
+        integrand = format!("{energy}‖∇e‖²");
+    }
     if has(Feature::Advection) || has(Feature::Robin) {
         integrand += &format!(" + {energy}‖√{sigma} e‖² on the Neumann and Robin parts");
     }
     let capacity = if has(Feature::Capacity) { "√c " } else { "" };
+    let measure = ["", ", in the measure x dx", ", in the measure x² dx"]
+        [problem.coordinates().radial_power() as usize];
     match setting.steady {
-        true => integrand,
+        true => integrand + measure,
         false => format!(
-            "∫ {integrand} dt + ‖{capacity}e(T)‖², with T = {}",
+            "∫ {integrand} dt + ‖{capacity}e(T)‖², with T = {}{measure}",
             coordinate(setting.final_time)
         ),
     }

@@ -1,6 +1,6 @@
 //! The page of one run.
 
-use heatproof_problems::{Case, Feature};
+use heatproof_problems::{Case, Feature, Problem};
 
 use super::cells::Cells;
 use super::history::History;
@@ -23,8 +23,7 @@ pub fn verification(case: &Case, result: &Verification, bulk: f64) -> String {
     let answers = answers(result);
     page.facts(answers.iter().map(|(name, line)| (name.as_str(), Some(line.clone()))));
     page.figures(fields::solution(result).into_iter().chain(fields::location(result)));
-    let features = case.problem().features();
-    bounds(&mut page, result, &features);
+    bounds(&mut page, result, case.problem());
     if !result.setting.steady {
         page.section("Over time", History(result).figures());
     }
@@ -73,8 +72,8 @@ fn answer(page: &mut Page, result: &Verification) {
             format!("The true error is {error}.")
         });
     let (tone, status) = match &interval {
-        None if !result.caveats.is_empty() => (Tone::Bad, "Nothing is guaranteed:"),
-        None => (Tone::Neutral, "No bound was computed, so nothing is guaranteed."),
+        None if !result.caveats.is_empty() => (Tone::Neutral, "No bound was computed:"),
+        None => (Tone::Neutral, "No bound was computed."),
         Some(_) if !result.violations.is_empty() => {
             (Tone::Bad, "A bound is violated. This is a bug in heatproof:")
         }
@@ -95,7 +94,7 @@ fn answer(page: &mut Page, result: &Verification) {
     page.list(&result.notes.iter().map(|note| format!("Note: {note}.")).collect::<Vec<_>>());
 }
 
-fn bounds(page: &mut Page, result: &Verification, features: &[Feature]) {
+fn bounds(page: &mut Page, result: &Verification, stated: &dyn Problem) {
     let Verification { indices, setting, .. } = result;
     let minorant = match setting.minorant_norm {
         MinorantNorm::Energy => "Minorant (Theorem 2)",
@@ -123,7 +122,7 @@ fn bounds(page: &mut Page, result: &Verification, features: &[Feature]) {
     page.paragraph(&format!(
         "The error e = u − v is measured as the root of {}. An index is a bound over the true error. Lower bounds are \
          rounded down, and upper bounds up.",
-        problem::norm(setting, features)
+        problem::norm(setting, stated)
     ));
 }
 
@@ -144,13 +143,15 @@ fn setting(page: &mut Page, case: &Case, cylinder: Option<&Cylinder>, result: &V
         Mu::One => "1",
     };
     let [friedrichs, ellipticity] = [setting.friedrichs, setting.ellipticity].map(brief);
+    let has_theorems = !case.problem().features().contains(&Feature::Equation);
     let [space, time] = setting.gauss_points;
     page.facts([
         (
             if cylinder.and_then(Cylinder::given_mesh).is_some() { "Domain" } else { "Box" },
             cylinder.map(problem::domain),
         ),
-        ("Boundary", cylinder.and_then(problem::boundary)),
+        ("Boundary", cylinder.and_then(problem::boundary).filter(|_| has_theorems)),
+        ("Unknown", result.unknown.clone()),
         ("Parameters", parameters(case)),
         ("Files", result.source.as_ref().map(|source| source.files.join(", "))),
         (
@@ -180,8 +181,8 @@ fn setting(page: &mut Page, case: &Case, cylinder: Option<&Cylinder>, result: &V
         ),
         ("Majorant", result.majorant.map(|_| format!("{} flux, μ = {mu}", setting.flux))),
         ("Bracket", bracket),
-        ("Friedrichs constant", Some(friedrichs)),
-        ("Ellipticity ν₁", Some(ellipticity)),
+        ("Friedrichs constant", has_theorems.then_some(friedrichs)),
+        ("Ellipticity ν₁", has_theorems.then_some(ellipticity)),
         (
             "Gauss points",
             (space > 0).then(|| {

@@ -7,11 +7,11 @@ use super::stream::timed;
 use super::{
     Discretisation, Observer, Options, OutputBounds, Run, Verification, certify_subject, solved,
 };
-use crate::Result;
 use crate::approximation::{Solution, Stored};
 use crate::exchange::Series;
 use crate::model::{Model, Output};
 use crate::reference::{Goal, Rounds};
+use crate::{Error, Result};
 
 /// A case's reference solution w, kept to judge many answers with the same options.
 ///
@@ -163,6 +163,7 @@ impl<'a> Reference<'a> {
         v: &dyn Stored,
         observer: &mut dyn Observer,
     ) -> Result<Verification> {
+        self.case.check_unknown().map_err(|cause| Error::Options(cause.to_string()))?;
         certify_subject(self.case.into(), v, &self.options, &mut self.kept, observer)
     }
 }

@@ -37,6 +37,7 @@ pub(super) fn solve(
     observer: &mut dyn Observer,
 ) -> Result<Verification> {
     let (started, model) = (Instant::now(), Model::new(case.problem(), options.friedrichs)?);
+    model.check_solvable()?;
     options.check(usize::MAX)?;
     require(
         (LEAST..1.0).contains(&asked),

@@ -133,7 +133,7 @@ impl<'a> Stream<'a> {
         out.levels.extend(self.keep_levels.then(|| out.last.clone()));
         out.values = self.means.iter().map(|own| own.as_ref().map(Mean::value)).collect();
         share_out(&mut out.timings, started);
-        out.noise = self.rounding.noise(times[steps], out.height);
+        out.noise = self.rounding.noise(times[steps], out.height) * self.cylinder.measure_scale();
         out.true_error_audit = self.true_error.map(|own| own.audit);
         out.measured = self.measure.map(Measure::finish);
         Ok(out)

@@ -99,6 +99,7 @@ impl Findings<'_> {
         }
         Ok(Verification {
             case: case.into(),
+            unknown: None,
             source: None,
             error,
             l2_error,

@@ -19,6 +19,8 @@ use crate::model::Model;
 pub struct Verification {
     /// The case's name.
     pub case: String,
+    /// The unknown that v was judged against, if the case names its unknowns.
+    pub unknown: Option<String>,
     /// What was judged, if it was read from files.
     pub source: Option<Source>,
     /// \[u − v\], if the case has an exact solution.
@@ -201,6 +203,11 @@ pub struct Terms<T> {
 }
 
 impl Verification {
+    /// Whether any bound was computed. Without one, the caveats only say why.
+    pub fn has_bounds(&self) -> bool {
+        self.lower.or(self.upper).or(self.l2_upper).is_some()
+    }
+
     /// For a v that has no gradient.
     pub(super) fn keep_l2_error_alone(&mut self) {
         (self.error, self.lower, self.upper, self.norm) = Default::default();

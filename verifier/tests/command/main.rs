@@ -4,6 +4,7 @@ mod answers;
 mod certify;
 mod converge;
 #[cfg(unix)]
+mod equations;
 mod manual;
 #[cfg(target_os = "linux")]
 mod memory;

@@ -67,6 +67,9 @@ impl Request {
     /// The name of the field that a person would take.
     fn settle(&mut self, candidates: &[Candidate], noun: &str) -> Result<String> {
         let possible: Vec<&Candidate> = candidates.iter().filter(|own| own.is_possible()).collect();
+        if let Some(unknown) = self.unknown.clone() {
+            return self.settle_for(unknown, candidates, &possible, noun);
+        }
         let rivals: Vec<&Candidate> = candidates.iter().filter(|own| own.is_likely()).collect();
         let Some(chosen) = likeliest(&rivals).or_else(|| only(possible.iter().copied())) else {
             return Err(fault(undecided(candidates, &possible, noun)));
@@ -85,6 +88,35 @@ impl Request {
             ));
         }
         Ok(chosen.name.clone())
+    }
+
+    /// The field of an unknown's name, or else the only one. The usual names tell nothing in a system.
+    fn settle_for(
+        &mut self,
+        unknown: String,
+        candidates: &[Candidate],
+        possible: &[&Candidate],
+        noun: &str,
+    ) -> Result<String> {
+        let is_named = |own: &Candidate| own.name == unknown && own.components == 1;
+        if candidates.iter().any(is_named) {
+            return Ok(unknown);
+        }
+        let (unknown, has_vector) =
+            (quoted(&unknown), candidates.iter().any(|own| own.components > 1));
+        match only(possible.iter()).filter(|_| !has_vector) {
+            Some(Candidate { name, .. }) => {
+                self.notes.push(format!(
+                    "the only {noun}, {}, was taken for the unknown {unknown}",
+                    quoted(name)
+                ));
+                Ok(name.clone())
+            }
+            None => Err(fault(format!(
+                "no scalar {noun} is called {unknown}; choose with `--field` from those present: {}",
+                list(candidates)
+            ))),
+        }
     }
 }
 

@@ -29,6 +29,8 @@ use signature::Format;
 pub(super) struct Request {
     /// The name of the solution's field: as it was given, or as the first level settled it.
     pub field: Option<String>,
+    /// The unknown that it stands for, if the case names its unknowns.
+    pub unknown: Option<String>,
     /// The extent of the case's domain along each of its axes.
     pub sides: Vec<[f64; 2]>,
     /// The case's final time, unless it is steady.

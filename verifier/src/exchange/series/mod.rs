@@ -60,6 +60,7 @@ impl Series {
         let final_time = (!cylinder.is_steady).then_some(cylinder.final_time);
         let mut request = Request {
             field: options.field.clone(),
+            unknown: problem.unknown().map(str::to_owned),
             sides: cylinder.sides().to_vec(),
             final_time,
             notes: Vec::new(),

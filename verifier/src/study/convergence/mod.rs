@@ -4,6 +4,8 @@ mod given;
 mod refinement;
 mod trend;
 
+use std::collections::BTreeSet;
+
 use heatproof_problems::{Case, Point};
 use serde::Serialize;
 
@@ -114,6 +116,15 @@ fn stored(all: &[impl Stored]) -> Vec<&dyn Stored> {
 }
 
 impl Convergence {
+    /// The caveats of the levels that have no bounds, each once.
+    pub fn obstacles(&self) -> BTreeSet<&str> {
+        let runs = self.levels.iter().map(|level| &level.verification);
+        runs.filter(|run| !run.has_bounds())
+            .flat_map(|run| &run.caveats)
+            .map(String::as_str)
+            .collect()
+    }
+
     /// The last level.
     pub fn finest(&self) -> &Resolution {
         &self.levels[self.levels.len() - 1]
@@ -184,5 +195,5 @@ fn l2_noise(case: &Case, cylinder: &Cylinder) -> Option<f64> {
         exact.evaluate(&[point], cylinder.final_time * share(7.0))[0].abs()
     };
     let height = (1..=HEIGHT_SAMPLES).map(height).fold(0.0, f64::max);
-    Some(L2_NOISE * height * cylinder.volume().sqrt())
+    Some(L2_NOISE * height * cylinder.volume().sqrt() * cylinder.measure_scale())
 }

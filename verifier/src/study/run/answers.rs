@@ -48,9 +48,10 @@ impl Run<'_> {
                 .zip(result.l2_error)
                 .or_else(estimated)
                 .filter(|own| own.1 > streamed.noise);
-            result.notes.extend(
-                errors.and_then(|(nodal, l2)| interpolant_note(nodal, l2 / mosaic.volume().sqrt())),
-            );
+            let of_one = mosaic.volume().sqrt() * self.cylinder().measure_scale();
+            result
+                .notes
+                .extend(errors.and_then(|(nodal, l2)| interpolant_note(nodal, l2 / of_one)));
         }
         let telling = enclosure.filter(|own| own.is_telling() && !result.zero_to_rounding);
         result.location = telling.and_then(|own| {

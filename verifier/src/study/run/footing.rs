@@ -12,8 +12,9 @@ use crate::{Error, Result};
 pub(super) struct Footing<'a> {
     pub mesh: &'a Mesh,
     pub placement: &'a Placement,
-    /// Only on v's mesh.
+    /// Only on v's mesh, and for our own equation.
     pub data: Option<&'a Data<'a>>,
+    pub conforms: bool,
 }
 
 impl Footing<'_> {
@@ -34,17 +35,18 @@ impl Run<'_> {
             let mesh =
                 &if conforms { self.space().mesh.clone() } else { self.cylinder().outline()? };
             let placement = &Placement::new(mesh, self.cylinder())?;
-            let data = conforms.then(|| self.data(mesh, placement)).transpose()?;
+            let has_data = conforms && !self.model.has_own_equation();
+            let data = has_data.then(|| self.data(mesh, placement)).transpose()?;
             let unbounded = data.as_ref().and_then(|data| data.audit.caveats.first());
             // Data that has no bound overflows at any scale.
-            work(&Footing { mesh, placement, data: data.as_ref() }).map_err(|error| {
-                match (error, unbounded) {
+            work(&Footing { mesh, placement, data: data.as_ref(), conforms }).map_err(
+                |error| match (error, unbounded) {
                     (Error::Precision(_), Some(cause)) => {
                         Error::Options(format!("there are no finite bounds, since {cause}"))
                     }
                     (error, _) => error,
-                }
-            })
+                },
+            )
         })
     }
 

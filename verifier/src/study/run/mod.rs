@@ -112,6 +112,7 @@ impl Run<'_> {
             let findings = self.findings(footing, &mut streamed, lower, enclosure.as_ref());
             let mut result =
                 findings.verdict(self.subject.name, self.setting(footing.data), self.options)?;
+            result.unknown = self.subject.problem.unknown().map(str::to_owned);
             self.answer(&mut result, &streamed, enclosure.as_ref())?;
             self.add_outputs(&mut result, &streamed.values, kept, observer)?;
             result.timings.total = self.started.elapsed().as_secs_f64();
@@ -159,7 +160,7 @@ impl Run<'_> {
             };
             footing.data.map_or(Ok(None), new)
         };
-        let placement = footing.data.map(|data| data.placement);
+        let placement = footing.conforms.then_some(footing.placement);
         let mean = |output| {
             Mean::new(output, (times, 1), self.options.output_tolerance(), self.options.effort())
         };

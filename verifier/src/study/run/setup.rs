@@ -35,6 +35,7 @@ impl<'a> Run<'a> {
         is_stored: bool,
     ) -> Result<Self> {
         let (started, model) = (Instant::now(), Model::new(subject.problem, options.friedrichs)?);
+        model.check_solvable()?;
         let (cylinder, Discretisation { degree, scheme, .. }) = (&model.cylinder, *method);
         let (dimension, is_solved) = (cylinder.dimension(), scheme != Scheme::Interpolant);
         let (cells, steps, shape) = method.on(cylinder);
@@ -69,6 +70,7 @@ impl<'a> Run<'a> {
         let (mosaic, times, mut choice) = (v.finest(), v.times().to_vec(), Choice::new(options));
         options.check(times.len() - 1)?;
         match v.regularity() {
+            _ if model.has_own_equation() => choice.clear(),
             Regularity::Conforming if mosaic.degree() > MOST_DEGREE => {
                 choice.without_theorems(&format!("the degree is above {MOST_DEGREE}"))
             }

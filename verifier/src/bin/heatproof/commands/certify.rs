@@ -13,6 +13,7 @@ Examples:
   heatproof certify rod.toml u.csv
   heatproof certify plate.toml run/series.pvd --field temperature
   heatproof certify plate.toml run/u_*.vtk --dt 0.1                 files that state no time
+  heatproof certify flow.toml run/series.pvd --unknown p            one unknown of a system
   heatproof certify plate.toml run/series.pvd --max-error 1e-2      a gate for CI";
 
 /// Bound the error of another solver's answer
@@ -37,7 +38,7 @@ pub struct Certify {
 
 impl Certify {
     pub fn run(&self) -> Result<Failures> {
-        let case = self.case.open()?;
+        let case = self.reading.judged(self.case.open()?)?;
         let reading = self.reading.options(1)?.remove(0);
         judge(&case, &self.bounds, &self.output, |options, watcher| {
             let series = Series::open(&self.solutions, case.problem(), &reading)?;

@@ -70,6 +70,7 @@ pub struct Converge {
 impl Converge {
     pub fn run(&self) -> Result<Failures> {
         let (case, options) = (self.case.open()?, self.bounds.options()?);
+        let case = if self.solutions.is_empty() { case } else { self.reading.judged(case)? };
         let mut watcher = Watcher::new();
         let each = self.solutions.iter().zip(self.reading.options(self.solutions.len())?);
         let solutions = each.map(|(path, reading)| Series::open(&[path], case.problem(), &reading));

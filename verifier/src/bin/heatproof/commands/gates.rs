@@ -51,6 +51,9 @@ fn below(
 ) -> Result<(), String> {
     Err(match (lower, upper) {
         _ if let Some(cause) = shortfall(result) => cause,
+        (_, None) if let Some(cause) = result.caveats.first() => {
+            format!("no upper bound was computed; {cause}")
+        }
         (_, None) => "no upper bound was computed".into(),
         _ if !result.guaranteed => "the bounds are not guaranteed".into(),
         (_, Some(upper)) if upper < most => return Ok(()),

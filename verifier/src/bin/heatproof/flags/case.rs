@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use heatproof::Case;
+use heatproof::{Case, problems::evaluate_assignment};
 
-use super::values::number;
 use crate::Result;
 
 #[derive(clap::Args)]
@@ -30,6 +29,5 @@ impl CaseFlags {
 }
 
 fn assignment(text: &str) -> std::result::Result<(String, f64), String> {
-    let (name, value) = text.split_once('=').ok_or("write NAME=VALUE, as in sigma=0.05")?;
-    Ok((name.to_owned(), number(value)?))
+    evaluate_assignment(text).map_err(|cause| cause.message().to_owned())
 }

@@ -1,6 +1,6 @@
 //! How solution files are read.
 
-use heatproof::{ReadOptions, Times};
+use heatproof::{Case, CaseError, ReadOptions, Times};
 
 use super::values::{number, positive};
 
@@ -10,6 +10,10 @@ pub struct ReadFlags {
     /// The field or column that holds the solution [default: the active scalar, the only one that can be, or u]
     #[arg(long, value_name = "NAME", requires = "solutions")]
     field: Option<String>,
+
+    /// The unknown of a system that the solution is judged against [default: the one that --field names]
+    #[arg(long, value_name = "NAME", requires = "solutions")]
+    unknown: Option<String>,
 
     /// The time of each level, where the files do not state it
     #[arg(long, value_name = "T0,T1,…", value_delimiter = ',', value_parser = number, requires = "solutions")]
@@ -21,6 +25,15 @@ pub struct ReadFlags {
 }
 
 impl ReadFlags {
+    /// The case, for the unknown that the files hold.
+    pub fn judged(&self, case: Case) -> Result<Case, CaseError> {
+        let field = self.field.as_deref().filter(|field| case.unknowns().contains(field));
+        match self.unknown.as_deref().or(field) {
+            Some(name) => case.with_unknown(name),
+            None => case.check_unknown().map(|()| case),
+        }
+    }
+
     /// Those for each of so many solutions.
     pub fn options(&self, count: usize) -> Result<Vec<ReadOptions>, String> {
         if self.dt.len() > 1 && self.dt.len() != count {

@@ -14,11 +14,13 @@ pub fn catalogue(cases: &[Case]) -> String {
     table(&["name", "", "parameters", "description"], cases.iter().map(row))
 }
 
-/// The case's name, with the parameters in use.
+/// The case's name, with the parameters and the unknown in use.
 pub(super) fn title(case: &Case) -> String {
+    let unknown =
+        case.problem().unknown().map_or(String::new(), |name| format!(", unknown {name}"));
     match (one_line(case.name()), parameters(case)) {
-        (name, parameters) if parameters.is_empty() => name,
-        (name, parameters) => format!("{name} ({parameters})"),
+        (name, parameters) if parameters.is_empty() => name + &unknown,
+        (name, parameters) => format!("{name} ({parameters}){unknown}"),
     }
 }
 

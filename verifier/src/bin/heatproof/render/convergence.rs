@@ -63,10 +63,11 @@ fn remarks(study: &Convergence, is_given: bool) -> Vec<String> {
     if is_given && matches!(study.energy.trap, Some(Trap::SpaceHidesTime | Trap::TimeHidesSpace)) {
         remarks.push("note: a solver that solves another problem stalls in the same way".into());
     }
+    remarks.extend(study.obstacles().into_iter().map(|cause| format!("note: {cause}")));
     let runs = study.levels.iter().map(|level| &level.verification);
     for (number, run) in (1..).zip(runs) {
         let caveat = |caveat| format!("level {number} is not guaranteed: {caveat}");
-        remarks.extend(run.caveats.iter().map(caveat));
+        remarks.extend(run.caveats.iter().filter(|_| run.has_bounds()).map(caveat));
         if study.energy.trap != Some(Trap::InElementSpace) {
             remarks.extend(run.notes.iter().map(|note| format!("note on level {number}: {note}")));
         }

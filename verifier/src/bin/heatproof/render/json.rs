@@ -10,8 +10,9 @@ use serde_json::{Map, Value, json};
 use crate::flags::OutputFlags;
 
 /// The keys that scripts may rely on at the top level of every result.
-const FIXED: [&str; 17] = [
+const FIXED: [&str; 18] = [
     "case",
+    "unknown",
     "error",
     "l2_error",
     "majorant",

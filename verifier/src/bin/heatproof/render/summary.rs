@@ -11,7 +11,8 @@ use super::table::{cell, one_line, table};
 
 pub fn summary(case: &Case, result: &Verification) -> String {
     let mut text = format!("{}: {}\n", title(case), answer(result));
-    text.extend(result.caveats.iter().map(|caveat| format!("  not guaranteed: {caveat}\n")));
+    let mark = if result.has_bounds() { "not guaranteed" } else { "note" };
+    text.extend(result.caveats.iter().map(|caveat| format!("  {mark}: {caveat}\n")));
     text.extend(result.notes.iter().map(|note| format!("  note: {note}\n")));
     let parts = [text, answers(result), figures(result), circumstances(result)];
     parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")

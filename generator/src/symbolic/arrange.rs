@@ -1,0 +1,41 @@
+//! Rewrites a derived formula for what it is to become: code, a line of text, or print.
+
+use heatproof_problems::tree::Function::{Cos, Cosh};
+use symbolica::prelude::{Atom, AtomCore, AtomView};
+
+use super::{Algebra, factors, operands};
+use crate::lowered::Form;
+
+impl Algebra<'_> {
+    pub(super) fn arranged(&self, atom: Atom) -> Atom {
+        match self.form {
+            Form::Code => self.mend(atom),
+            Form::Line => self.mend(without_negated_sums(&atom)),
+            Form::Print => self.without_secants(&without_negated_sums(&atom)),
+        }
+    }
+
+    /// They then join the denominator of their product, and leave no factor 1.
+    fn without_secants(&self, atom: &Atom) -> Atom {
+        let reciprocals = [(self.instance.sec, Cos), (self.instance.sech, Cosh)];
+        atom.replace_map_bottom_up(|part, _, replacement| {
+            if let AtomView::Fun(call) = part
+                && let Some(pair) = reciprocals.iter().find(|pair| pair.0 == call.get_symbol())
+            {
+                **replacement = self.call(pair.1, operands(part)[0].to_owned()).pow(-1);
+            }
+        })
+    }
+}
+
+/// a − (b − c) becomes a − b + c.
+fn without_negated_sums(atom: &Atom) -> Atom {
+    let minus_one = Atom::num(-1);
+    atom.replace_map_bottom_up(|part, _, replacement| {
+        if let [AtomView::Add(sum), sign] | [sign, AtomView::Add(sum)] = factors(part)[..]
+            && sign == minus_one.as_view()
+        {
+            **replacement = sum.iter().map(|term| -term.to_owned()).sum();
+        }
+    })
+}
