@@ -14,6 +14,8 @@ use crate::quadrature::{Audit, Basis, Effort, Leaf, Piecewise, Sampled, times};
 
 /// The rules may miss this share of the tolerance, as a part of the weight's own variation.
 const OF_TOLERANCE: f64 = 1e-3;
+/// Rounding may move the instants of a rule by this share of T.
+const OF_TIMES: f64 = 16.0 * f64::EPSILON;
 
 /// An integral as a rule computes it.
 #[derive(Clone, Copy, Default)]
@@ -49,8 +51,9 @@ struct Rule<'a> {
     field: Sampled<'a>,
     /// The root mean square of what the rule misses of it, on each leaf where that is not zero.
     leaves: Vec<Leaf<f64>>,
-    /// A bound of its squared norm.
+    /// A bound of its squared norm, and its size on the leaf where that is largest.
     square: f64,
+    largest: f64,
 }
 
 impl<'a> Mean<'a> {
@@ -90,12 +93,19 @@ impl<'a> Mean<'a> {
         };
         self.fit((0, &w.space), &w.times, own)?;
         w.slabs.iter().try_for_each(|slab| self.add(std::slice::from_ref(slab)))?;
-        let heights = w.slabs.iter().map(|slab| slab.modes.iter().map(|mode| largest(mode)).sum());
-        let (height, [measure, weight]) =
-            (heights.fold(0.0, f64::max), output.blur(&w.space.mesh, placement));
-        let duration = if output.is_final { 1.0 } else { w.end() };
-        self.blur = duration * (times(weight, height) + times(measure, self.value().abs()));
+        self.blur = self.blur_of(w, placement);
         Ok(self)
+    }
+
+    fn blur_of(&self, w: &Trajectory, placement: &Placement) -> f64 {
+        let heights = w.slabs.iter().map(|slab| slab.modes.iter().map(|mode| largest(mode)).sum());
+        let weight = self.rules.iter().map(|own| own.2.largest).fold(0.0, f64::max);
+        let in_space = self.output.blur(&w.space.mesh, placement);
+        let moved = match self.output.is_final {
+            true => in_space,
+            false => w.end() * in_space + OF_TIMES * self.measure.value,
+        };
+        times(moved, times(weight, heights.fold(0.0, f64::max)) + self.value().abs())
     }
 
     /// Gets ready for the slabs of v's next epoch. The `placement` is that of its mesh, if that conforms.
@@ -202,8 +212,9 @@ impl<'a> Rule<'a> {
             .iter()
             .map(|leaf| leaf.proven[0].size.powi(2) * leaf.site.volume * duration(leaf))
             .sum();
+        let largest = leaves.iter().map(|leaf| leaf.proven[0].size).fold(0.0, f64::max);
         let leaves = missed.filter(|leaf| leaf.proven > 0.0).collect();
-        Ok(Self { basis: Basis::new(space, &rule), field, leaves, square })
+        Ok(Self { basis: Basis::new(space, &rule), field, leaves, square, largest })
     }
 
     /// Adds the integral of its field times a slab.

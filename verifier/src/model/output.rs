@@ -93,18 +93,11 @@ impl<'a> Output<'a> {
         })
     }
 
-    /// Bounds of the measure that rounding may move across the rims of a mesh's patches, and of ∫|j| over that.
-    pub fn blur(&self, mesh: &Mesh, placement: &Placement) -> [f64; 2] {
-        let mut sums = [0.0; 2];
-        for patch in self.patches(mesh, placement) {
-            let zone = placement.zones.get(patch.cell).copied().unwrap_or(0);
-            if let Some(moved) =
-                self.swept(mesh, patch).filter(|_| self.holds(mesh, zone, patch)[1])
-            {
-                sums = [sums[0] + moved, sums[1] + moved * self.largest_density(mesh, zone, patch)];
-            }
-        }
-        sums
+    /// A bound of the measure that rounding may move across the rims of a mesh's patches, on either side.
+    pub fn blur(&self, mesh: &Mesh, placement: &Placement) -> f64 {
+        let zone = |patch: Patch| placement.zones.get(patch.cell).copied().unwrap_or(0);
+        let swept = |own| self.swept(mesh, own).filter(|_| self.holds(mesh, zone(own), own)[1]);
+        2.0 * self.patches(mesh, placement).into_iter().filter_map(swept).sum::<f64>()
     }
 
     /// What the rim of a patch's part in the box sweeps as it moves along each axis, if there is such a part.

@@ -177,3 +177,18 @@ where = 'x == 0 and 1000.1 < y < 1000.101'";
         assert!([lower, truth, upper, lower + 1e-4 * truth].is_sorted(), "{found:?}\n{text}");
     }
 }
+
+/// One enclosure of these weights, over a whole cell and all time, is far too large or infinite.
+#[test]
+fn the_allowance_for_rounding_follows_the_weight_itself() {
+    let ramp = (0.5 + 0.5 * 40_f64.exp()).ln() / 40.0;
+    for (output, truth) in [
+        ("time = 'mean'\nweight = 'exp(40*t)/(1 + exp(40*t))'", ramp),
+        ("over = [[0.3, 1]]\nweight = '1/x'", -(0.3_f64.ln()) / 0.7),
+    ] {
+        let text = format!("domain = [[0, 1]]\nfinal_time = 1\nexact = 1\n[output.a]\n{output}");
+        let found = first_output(&Case::parse("test", &text).unwrap(), &bracket_only());
+        let (lower, upper) = found.lower.zip(found.upper).unwrap();
+        assert!([lower, truth, upper, lower + 1e-3 * truth].is_sorted(), "{found:?}\n{text}");
+    }
+}
