@@ -107,9 +107,8 @@ impl Notation for CaseFile<'_> {
 
     /// A reader needs no stand-in for a zero, and nor does a case file.
     fn choose(&self, comparison: Comparison, parts: [Text; 4]) -> Text {
-        let tiny = self.number(TINY).text;
         match parts {
-            [_, right, then, value] if right.text == tiny && then.text == tiny => value,
+            [_, right, _, value] if right.text == self.number(TINY).text => value,
             _ => choose(self, comparison, parts),
         }
     }

@@ -1,6 +1,6 @@
 //! Rewrites a derived formula for what it is to become: code, a line of text, or print.
 
-use heatproof_problems::tree::Function::{Cos, Cosh};
+use heatproof_problems::tree::Function::{Cos, Cosh, Exp};
 use symbolica::prelude::{Atom, AtomCore, AtomView};
 
 use super::{Algebra, factors, operands};
@@ -9,10 +9,24 @@ use crate::lowered::Form;
 impl Algebra<'_> {
     pub(super) fn arranged(&self, atom: Atom) -> Atom {
         match self.form {
-            Form::Code => self.mend(atom),
-            Form::Line => self.mend(without_negated_sums(&atom)),
-            Form::Print => self.without_secants(&without_negated_sums(&atom)),
+            Form::Code => self.with_tests_off_axis(self.mend(atom)),
+            Form::Line => self.with_tests_off_axis(self.mend(without_negated_sums(&atom))),
+            Form::Print => {
+                self.with_whole_exponents(&self.without_secants(&without_negated_sums(&atom)))
+            }
         }
+    }
+
+    /// exp(a)² becomes exp(2a).
+    fn with_whole_exponents(&self, atom: &Atom) -> Atom {
+        atom.replace_map_bottom_up(|part, _, replacement| {
+            if let AtomView::Pow(power) = part
+                && let (base @ AtomView::Fun(call), exponent) = power.get_base_exp()
+                && self.instance.function(call.get_symbol()) == Some(Exp)
+            {
+                **replacement = self.call(Exp, operands(base)[0] * exponent);
+            }
+        })
     }
 
     /// They then join the denominator of their product, and leave no factor 1.

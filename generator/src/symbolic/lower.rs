@@ -106,7 +106,7 @@ impl Lowering<'_> {
         let node = match (small(exponent.numerator()), small(exponent.denominator())) {
             (Some(1), Some(1)) => return Ok(base),
             (Some(whole @ 2..=64), Some(1)) => Node::WholePower(base, whole),
-            (Some(halves @ ..=64), Some(2)) => {
+            (Some(halves @ ..=64), Some(2)) if halves == 1 || self.algebra.form != Form::Print => {
                 let root = self.graph.insert(Node::Call(Function::Sqrt, base));
                 return self.power(root, &Rational::from(halves));
             }

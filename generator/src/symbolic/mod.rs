@@ -57,6 +57,12 @@ impl Algebra<'_> {
         &self.instance.coordinates[..self.case.dimension()]
     }
 
+    /// x, if it is the radius.
+    fn radius(&self) -> Option<Symbol> {
+        let system = self.case.system.as_ref()?;
+        (system.coordinates.radial_power() > 0).then_some(self.instance.coordinates[0])
+    }
+
     fn defaults(&self) -> Vec<f64> {
         self.case.parameters.iter().map(|pair| pair.1).collect()
     }

@@ -3,7 +3,6 @@
 //! The formula is expanded along a ray from a zero of its divisor. If no pole is left, the
 //! constant term is the value there, and the next gives the values close by.
 
-use heatproof_problems::Coordinates;
 use heatproof_problems::tree::{Comparison, Entry, Function};
 use symbolica::prelude::{Atom, AtomCore, AtomView, Symbol};
 
@@ -13,9 +12,10 @@ use crate::lowered::{Stage, TINY};
 /// A series costs far more than a derivative, so longer formulas are left as they are.
 const LONGEST_BYTES: usize = 1 << 16;
 
-/// Within this share of the radius from the axis, a formula gives way to its tangent there. Beyond, a simple
-/// pole that cancels leaves ten digits. Within, the tangent has eight if u varies on a hundredth of the radius.
-const NEAR: f64 = 1e-6;
+/// u is taken to vary on no less than this share of the radius.
+const SCALE: f64 = 0.25;
+/// Counting powers may give no order of a pole, so none counts as higher than this.
+const HIGHEST_POLE: f64 = 6.0;
 
 /// Variables with their values: a point, a line or a plane.
 type Zero = Vec<(Symbol, Atom)>;
@@ -33,20 +33,22 @@ impl Algebra<'_> {
         let gaps =
             Vec::from_iter(zero.iter().map(|(variable, value)| Atom::var(*variable) - value));
         // Meshes have nodes on the axis, and rounding moves them off it.
-        let is_axis = divisor == self.instance.coordinates[0]
-            && self
-                .case
-                .system
-                .as_ref()
-                .is_some_and(|own| own.coordinates != Coordinates::Cartesian);
+        let is_axis = self.radius().is_some_and(|radius| divisor == radius);
         let (near, reach) = match slope.filter(|_| is_axis) {
-            Some(slope) => (limit + slope * &gaps[0], NEAR * self.sides()[0][1]),
+            Some(slope) => (limit + slope * &gaps[0], self.reach(-self.order_at(atom, divisor))),
             None => (limit, 0.0),
         };
         let distance: Atom = gaps.into_iter().map(|gap| self.call(Function::Abs, gap)).sum();
         let test =
             self.instance.comparison(Comparison::LessOrEqual).call((distance, exactly(reach)));
         Some(Symbol::IF.call((test, self.mend(near), otherwise.clone())))
+    }
+
+    /// The distance r from the axis within which the tangent, which errs by r², beats poles of an
+    /// order m that cancel, and so err by ε/rᵐ. It has one digit.
+    fn reach(&self, order: f64) -> f64 {
+        let share = f64::EPSILON.powf(1.0 / (order.clamp(1.0, HIGHEST_POLE) + 2.0));
+        format!("{:.0e}", SCALE * share * self.sides()[0][1]).parse().unwrap_or(0.0)
     }
 
     /// The formula at t = 0, or its limit if it divides by zero there.

@@ -5,15 +5,18 @@
 //! to be bounded as B → 0, a tiny number stands in for B = 0 and the formula gives its limit.
 //! Other divisors go to [`series`](super::series), and failing that give ∞ or NaN.
 
-use heatproof_problems::tree::Function::*;
+use heatproof_problems::tree::{Comparison, Function::*};
 use indexmap::IndexSet;
 use symbolica::prelude::{Atom, AtomCore, AtomView, Symbol};
 
-use super::{Algebra, factors, fraction, operands, terms};
-use crate::lowered::Stage;
+use super::{Algebra, exactly, factors, fraction, operands, terms};
+use crate::lowered::{Stage, TINY};
 
 /// A logarithm grows more slowly than any power: this one stands for it.
 const LOGARITHM: f64 = -1e-6;
+
+/// Thirds that cancel leave less than this.
+const ROUNDED: f64 = 1e-12;
 
 /// exp(−1/B) vanishes faster than any power: this one stands for it.
 const FLAT: f64 = 1e6;
@@ -25,6 +28,17 @@ impl Algebra<'_> {
     /// The formula with its limits. Each is taken of as small a part as has one.
     pub(super) fn mend(&self, atom: Atom) -> Atom {
         self.in_parts(&atom).unwrap_or_else(|| self.as_whole(&atom).0)
+    }
+
+    /// A test that ties on the axis is asked beside it, so that all terms take the same side.
+    pub(super) fn with_tests_off_axis(&self, atom: Atom) -> Atom {
+        let Some(radius) = self.radius() else { return atom };
+        let less = self.instance.comparison(Comparison::Less);
+        atom.replace_map(|part, _, replacement| {
+            if matches!(part, AtomView::Fun(call) if call.get_symbol() == less) {
+                **replacement = part.replace(radius).with(self.instance.nonzero.call(radius));
+            }
+        })
     }
 
     /// That, if every pole is removed.
@@ -72,9 +86,10 @@ impl Algebra<'_> {
     fn as_whole(&self, atom: &Atom) -> (Atom, bool) {
         let (bounded, others): (Vec<_>, Vec<_>) =
             self.divisors(atom).into_iter().partition(|&b| self.is_bounded_at(atom, b));
+        let guards: Vec<_> = bounded.into_iter().map(|b| self.guard(atom, b)).collect();
         let mended = atom.replace_map(|part, _, replacement| {
-            if bounded.contains(&part) {
-                **replacement = self.instance.nonzero.call(part);
+            if let Some((_, stand_in)) = guards.iter().find(|guard| guard.0 == part) {
+                **replacement = stand_in.clone();
             }
         });
         others.into_iter().fold((mended, true), |(mended, is_finite), b| {
@@ -85,6 +100,20 @@ impl Algebra<'_> {
         })
     }
 
+    /// A part of `atom`, and what stands in for it so that B is not zero. Terms such as x²/B, which do
+    /// not vanish, add up to their limit only at a true point nearby.
+    fn guard<'v>(&self, atom: &Atom, b: AtomView<'v>) -> (AtomView<'v>, Atom) {
+        match roots(b).first() {
+            Some(&(root, order)) if self.order_at(atom, b) == 0.0 => {
+                let is_zero =
+                    self.instance.comparison(Comparison::LessOrEqual).call((b, exactly(TINY)));
+                let nearby = Atom::num(10).pow(Atom::num((TINY.log10() * order).round() as i64));
+                (root, Symbol::IF.call((is_zero, nearby, root)))
+            }
+            _ => (b, self.instance.nonzero.call(b)),
+        }
+    }
+
     fn is_bounded(&self, atom: &Atom) -> bool {
         self.divisors(atom)
             .into_iter()
@@ -92,7 +121,12 @@ impl Algebra<'_> {
     }
 
     fn is_bounded_at(&self, atom: &Atom, b: AtomView) -> bool {
-        self.order(atom.as_view(), b, &roots(b)) >= 0.0
+        self.order_at(atom, b) >= 0.0
+    }
+
+    pub(super) fn order_at(&self, atom: &Atom, b: AtomView) -> f64 {
+        let order = self.order(atom.as_view(), b, &roots(b));
+        if order.abs() < ROUNDED { 0.0 } else { order }
     }
 
     pub(super) fn divisors<'v>(&self, atom: &'v Atom) -> IndexSet<AtomView<'v>> {

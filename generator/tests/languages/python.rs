@@ -121,6 +121,18 @@ fn the_axis_has_its_limit_and_so_has_a_node_that_rounding_moved_off_it() {
 }
 
 #[test]
+fn the_p_laplacian_has_its_constant_source_at_the_centre() {
+    for (case, calls, source) in [
+        ("disc", "source(0, 0), source(0, 0.3), source(0.3, 0.4)", 128.0 / 27.0),
+        ("ball", "source(0), source(1e-17), source(0.5)", 6.75),
+    ] {
+        if let Some(values) = evaluate(&format!("tests/cases/{case}.toml"), calls) {
+            assert!(values.iter().all(|own| (own - source).abs() < 1e-12), "{values:?}");
+        }
+    }
+}
+
+#[test]
 fn a_centre_that_a_parameter_moves_into_the_domain_keeps_its_limit() {
     let calls = "*np.isfinite(gradient(0.5, 0.5, xc=0.5, yc=0.5)) * 1";
     if let Some(values) = evaluate("../problems/cases/nist-wave-front.toml", calls) {

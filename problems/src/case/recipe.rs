@@ -66,8 +66,9 @@ impl<'a> Equation<'a> {
             (None, Quantity::Data(field)) => self.stated(material, field),
             (None, Quantity::Exact) => unreachable!("only a case with `exact` has that quantity"),
         };
-        let is_derived_source =
-            quantity == Quantity::Data(Field::Source) && material.exact.is_some();
+        let is_derived_source = quantity == Quantity::Data(Field::Source)
+            && material.exact.is_some()
+            && self.definition.system.is_none();
         match is_derived_source.then(|| self.without_poles(components[0], written[0])).flatten() {
             Some(source) => Recipe {
                 components: vec![source],

@@ -80,11 +80,20 @@ fn check_smooth(
 /// A place in `support` where the first component jumps, or one of the others, which are its
 /// derivatives in space, jumps in space.
 pub fn find_jump(formula: &Staged, support: &Support) -> Option<Place> {
-    find_jump_along(support.extent.open(), formula, support)
+    search(support.extent.open(), true, formula, support)
 }
 
-/// The same across some variables only.
-pub fn find_jump_along(variables: Variables, formula: &Staged, support: &Support) -> Option<Place> {
+/// The same across one variable, and not on the edge, where a jump gives no point mass.
+pub fn find_inner_jump(axis: usize, formula: &Staged, support: &Support) -> Option<Place> {
+    search(Variables::only(axis), false, formula, support)
+}
+
+fn search(
+    variables: Variables,
+    has_edge: bool,
+    formula: &Staged,
+    support: &Support,
+) -> Option<Place> {
     let extent = &support.extent;
     let places = (0..16).map(|index| extent.scattered(index)).filter(|&place| support.holds(place));
     let sizes = places.map(|place| formula.at(place)[0].abs());
@@ -113,6 +122,9 @@ pub fn find_jump_along(variables: Variables, formula: &Staged, support: &Support
                 return false;
             }
             let is_inside = ends.iter().all(|&end| extent.clamp(end) == end && support.holds(end));
+            if !is_inside && !has_edge {
+                return false;
+            }
             // Beyond the edge of the support, the value on that edge stands in.
             let nearest = |share: f64| {
                 Some(extent.clamp(moved(share))).filter(|&own| support.holds(own)).unwrap_or(place)

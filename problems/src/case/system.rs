@@ -4,13 +4,13 @@ use std::collections::HashSet;
 
 use super::equation::Equation;
 use super::recipe::Recipe;
-use super::smoothness::{SMOOTH_FORM, find_jump_along};
+use super::smoothness::{SMOOTH_FORM, find_inner_jump};
 use super::{finiteness, staged::Staged};
 use crate::definition::{Datum, Definition, Role, System};
 use crate::enclosure::{Extent, Gauge};
 use crate::error::{CaseErrorKind::IllPosed, Fault, Figure};
 use crate::expression::Expr;
-use crate::graph::{Id, TIME, Variables};
+use crate::graph::{Id, TIME};
 use crate::layout::{Support, slack};
 use crate::{Coordinates, Point};
 
@@ -124,7 +124,7 @@ fn jump(
             (tape.variables(), Gauge::new(tape, equation.whole).roughness(&equation.whole));
         let formula = (roughness.breaks + roughness.singularities > 0)
             .then(|| staged(equation, &[operand], equation.whole))?;
-        let place = find_jump_along(Variables::only(*axis), &formula, support)?;
+        let place = find_inner_jump(*axis, &formula, support)?;
         Some(equation.whole.describe(place, variables))
     })
 }

@@ -5494,13 +5494,15 @@ mod case_nist_wave_front {
     fn exact_with_gradient_space([x, y]: [f64; 2], p: &Parameters) -> [f64; 3] {
         let s1 = x - p.xc;
         let s2 = y - p.yc;
-        let s3 = f64::powi(s1, 2) + f64::powi(s2, 2);
-        let s4 = f64::atan(p.alpha * (f64::sqrt(s3) - p.r0));
-        let s5 = f64::sqrt(if f64::abs(s3) < 1e-60 { 1e-60 } else { s3 });
-        let s6 = (f64::powi(p.alpha, 2) * f64::powi(s5 - p.r0, 2) + 1.0) * s5;
-        let s7 = p.alpha * s1 / s6;
-        let s8 = p.alpha * s2 / s6;
-        [s4, s7, s8]
+        let s3 = f64::powi(s2, 2);
+        let s4 = f64::powi(s1, 2) + s3;
+        let s5 = f64::atan(p.alpha * (f64::sqrt(s4) - p.r0));
+        let s6 = if s4 <= 1e-60 { 1e-30 } else { s1 };
+        let s7 = f64::sqrt(f64::powi(s6, 2) + s3);
+        let s8 = (f64::powi(p.alpha, 2) * f64::powi(s7 - p.r0, 2) + 1.0) * s7;
+        let s9 = p.alpha * s6 / s8;
+        let s10 = p.alpha * s2 / s8;
+        [s5, s9, s10]
     }
 
     #[inline(always)]
@@ -5509,8 +5511,8 @@ mod case_nist_wave_front {
     }
 
     #[inline(always)]
-    fn exact_with_gradient_combine([s4, s7, s8]: [f64; 3], []: [f64; 0]) -> [f64; 3] {
-        [s4, s7, s8]
+    fn exact_with_gradient_combine([s5, s9, s10]: [f64; 3], []: [f64; 0]) -> [f64; 3] {
+        [s5, s9, s10]
     }
 
     /// The source f.
@@ -5588,13 +5590,15 @@ mod case_nist_wave_front {
     fn dirichlet_derivatives_space([x, y]: [f64; 2], p: &Parameters) -> [f64; 3] {
         let s1 = x - p.xc;
         let s2 = y - p.yc;
-        let s3 = f64::powi(s1, 2) + f64::powi(s2, 2);
-        let s4 = f64::atan(p.alpha * (f64::sqrt(s3) - p.r0));
-        let s5 = f64::sqrt(if f64::abs(s3) < 1e-60 { 1e-60 } else { s3 });
-        let s6 = (f64::powi(p.alpha, 2) * f64::powi(s5 - p.r0, 2) + 1.0) * s5;
-        let s7 = p.alpha * s1 / s6;
-        let s8 = p.alpha * s2 / s6;
-        [s4, s7, s8]
+        let s3 = f64::powi(s2, 2);
+        let s4 = f64::powi(s1, 2) + s3;
+        let s5 = f64::atan(p.alpha * (f64::sqrt(s4) - p.r0));
+        let s6 = if s4 <= 1e-60 { 1e-30 } else { s1 };
+        let s7 = f64::sqrt(f64::powi(s6, 2) + s3);
+        let s8 = (f64::powi(p.alpha, 2) * f64::powi(s7 - p.r0, 2) + 1.0) * s7;
+        let s9 = p.alpha * s6 / s8;
+        let s10 = p.alpha * s2 / s8;
+        [s5, s9, s10]
     }
 
     #[inline(always)]
@@ -5603,8 +5607,8 @@ mod case_nist_wave_front {
     }
 
     #[inline(always)]
-    fn dirichlet_derivatives_combine([s4, s7, s8]: [f64; 3], []: [f64; 0]) -> [f64; 4] {
-        [s4, s7, s8, 0.0]
+    fn dirichlet_derivatives_combine([s5, s9, s10]: [f64; 3], []: [f64; 0]) -> [f64; 4] {
+        [s5, s9, s10, 0.0]
     }
 
     /// The diffusion matrix A.

@@ -187,6 +187,14 @@ fn only_what_is_continuous_is_differentiated() {
     {
         with("x - 0.3", equation).unwrap();
     }
+    // The rounding of poles that cancel on the axis is no jump.
+    for (coordinates, k) in
+        [("spherical", 23), ("spherical", 24), ("cylindrical", 12), ("cylindrical", 18)]
+    {
+        case(&format!(
+            "coordinates = '{coordinates}'; exact = 'exp(-{k}*x^2*t)'; equation = 'laplacian(laplacian(u))'"
+        ));
+    }
 }
 
 #[test]

@@ -10,7 +10,7 @@ use crate::definition::reader::{KEYS, identifier, misplaced};
 use crate::definition::table::{Keys, Value, recognise, scalar};
 use crate::definition::{Entry, Kind, Material, Part, boundary, materials};
 use crate::error::{CaseErrorKind::*, Fault};
-use crate::expression::{self, Expansion, Expr};
+use crate::expression::{self, Expansion, Expr, spell_name};
 use crate::{Coordinates, limits};
 
 /// Each with the most dimensions that it has.
@@ -61,7 +61,7 @@ pub fn formulas(reader: &Reader, key: &str, value: &Value) -> Result<Vec<Named>,
             UnknownName | Syntax if !is_formula(reader, value) => misplaced(name).unwrap_or(fault),
             _ => fault,
         })?;
-        Ok(Named { name: name.get_ref().to_string(), entry })
+        Ok(Named { name: spell_name(name.get_ref()), entry })
     });
     each.collect()
 }

@@ -103,7 +103,11 @@ pub fn converge_observed(
         Sequence::Given(all) => given::run(case, &stored(all), options, observer)?,
         Sequence::Read(all) => given::run(case, &stored(all), options, observer)?,
     };
-    let energy = runs.trend(energy_error);
+    let mut energy = runs.trend(energy_error);
+    let mut sources = runs.levels.iter().filter_map(|level| level.verification.source.as_ref());
+    if sources.any(|source| source.degree == 0) {
+        energy.trap = energy.trap.map(|_| Trap::NoGradient);
+    }
     let from_bounds = (options.tolerance_norm == ErrorNorm::L2).then_some(0.0);
     let l2 = l2_noise(case, &Cylinder::of_case(case)?)
         .or(from_bounds)

@@ -44,6 +44,8 @@ pub enum Trap {
     NotAsymptotic,
     /// The bounds leave the order open by more than 0.1.
     WideBounds,
+    /// The solution is constant on each cell, so its error has no energy norm.
+    NoGradient,
 }
 
 impl std::fmt::Display for Trap {
@@ -70,6 +72,9 @@ impl std::fmt::Display for Trap {
             }
             Self::NotAsymptotic => {
                 "the orders have not settled, so the levels are not yet asymptotic; add finer ones"
+            }
+            Self::NoGradient => {
+                "values that are constant on each cell have no gradient; use --norm l2"
             }
             Self::WideBounds => {
                 "the bounds are too far apart to fix an order; \
