@@ -6,7 +6,19 @@ Usage: truth.py CASE CALLS, where each line of CALLS has a function, x y z t nx 
 import sys
 from functools import cache
 
-from sympy import Rational, cos, diff, exp, lambdify, limit, pi, sin, sqrt, symbols, tanh
+from sympy import (
+    Rational,
+    cos,
+    diff,
+    exp,
+    lambdify,
+    limit,
+    pi,
+    sin,
+    sqrt,
+    symbols,
+    tanh,
+)
 
 x, y, z, t, nx, ny, nz = VARIABLES = symbols("x y z t nx ny nz")
 half = Rational(1, 2)

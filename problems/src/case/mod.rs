@@ -181,6 +181,7 @@ impl Case {
     }
 
     /// One of those, if `normal` is finite. That is the n of a condition on a part that is no face.
+    /// On the axis a value is extrapolated, which leaves a term of order 4 about nine digits.
     ///
     /// ```
     /// use heatproof_problems::Case;

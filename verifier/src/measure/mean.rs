@@ -25,6 +25,8 @@ pub(crate) struct Integral {
     pub remainder: f64,
     /// The same integral of the absolute value.
     pub size: f64,
+    /// About the largest value of the function on its places.
+    height: f64,
 }
 
 pub(crate) struct Mean<'a> {
@@ -51,9 +53,8 @@ struct Rule<'a> {
     field: Sampled<'a>,
     /// The root mean square of what the rule misses of it, on each leaf where that is not zero.
     leaves: Vec<Leaf<f64>>,
-    /// A bound of its squared norm, and its size on the leaf where that is largest.
-    square: f64,
-    largest: f64,
+    /// A bound of it on each leaf, and that leaf's measure.
+    sizes: Vec<[f64; 2]>,
 }
 
 impl<'a> Mean<'a> {
@@ -98,14 +99,16 @@ impl<'a> Mean<'a> {
     }
 
     fn blur_of(&self, w: &Trajectory, placement: &Placement) -> f64 {
-        let heights = w.slabs.iter().map(|slab| slab.modes.iter().map(|mode| largest(mode)).sum());
-        let weight = self.rules.iter().map(|own| own.2.largest).fold(0.0, f64::max);
         let in_space = self.output.blur(&w.space.mesh, placement);
         let moved = match self.output.is_final {
             true => in_space,
             false => w.end() * in_space + OF_TIMES * self.measure.value,
         };
-        times(moved, times(weight, heights.fold(0.0, f64::max)) + self.value().abs())
+        // Both bound ∫|j| over a set of that measure. The second suits a peak on a tiny leaf.
+        let sizes = self.rules.iter().flat_map(|own| &own.2.sizes);
+        let by_largest = times(moved, sizes.clone().map(|own| own[0]).fold(0.0, f64::max));
+        let by_leaf: f64 = sizes.map(|&[size, measure]| times(size, measure.min(moved))).sum();
+        times(by_largest.min(by_leaf), self.integral.height) + times(moved, self.value().abs())
     }
 
     /// Gets ready for the slabs of v's next epoch. The `placement` is that of its mesh, if that conforms.
@@ -167,7 +170,8 @@ impl<'a> Mean<'a> {
             };
             let rule = Rule::new(self.demand, field, &place, times)?;
             self.audit.merge(&rule.field.audit);
-            self.density_squared += rule.square;
+            self.density_squared +=
+                rule.sizes.iter().map(|[size, measure]| size * size * measure).sum::<f64>();
             self.rules.push((number, place, rule));
         }
         Ok(())
@@ -208,13 +212,12 @@ impl<'a> Rule<'a> {
             .map(|leaf| leaf.with(2.0 * Datum::remainder(&leaf.proven, rule.points).total));
         let duration =
             |leaf: &Leaf<_>| leaf.spans.clone().map(|span| rule.span_duration(span)).sum::<f64>();
-        let square = leaves
+        let sizes = leaves
             .iter()
-            .map(|leaf| leaf.proven[0].size.powi(2) * leaf.site.volume * duration(leaf))
-            .sum();
-        let largest = leaves.iter().map(|leaf| leaf.proven[0].size).fold(0.0, f64::max);
+            .map(|leaf| [leaf.proven[0].size, leaf.site.volume * duration(leaf)])
+            .collect();
         let leaves = missed.filter(|leaf| leaf.proven > 0.0).collect();
-        Ok(Self { basis: Basis::new(space, &rule), field, leaves, square, largest })
+        Ok(Self { basis: Basis::new(space, &rule), field, leaves, sizes })
     }
 
     /// Adds the integral of its field times a slab.
@@ -236,6 +239,7 @@ impl<'a> Rule<'a> {
         batches
             .iter()
             .for_each(|own| (sum.value, sum.size) = (sum.value + own[0], sum.size + own[1]));
+        sum.height = sum.height.max(slab.modes.iter().map(|mode| largest(mode)).sum());
         if !self.leaves.is_empty() {
             let squares = squares_of(&self.basis, slab, [Part::Scalar].into_iter())?;
             for leaf in &self.leaves {

@@ -184,9 +184,11 @@ fn the_allowance_for_rounding_follows_the_weight_itself() {
     let ramp = (0.5 + 0.5 * 40_f64.exp()).ln() / 40.0;
     for (output, truth) in [
         ("time = 'mean'\nweight = 'exp(40*t)/(1 + exp(40*t))'", ramp),
-        ("over = [[0.3, 1]]\nweight = '1/x'", -(0.3_f64.ln()) / 0.7),
+        ("weight = 'x/(sqrt(x^2 + y^2) + 1e-30)'", 0.5 * (2_f64.sqrt() + 1_f64.asinh() - 1.0)),
+        ("over = [[0.3, 1], [0, 1]]\nweight = '1/x'", -(0.3_f64.ln()) / 0.7),
     ] {
-        let text = format!("domain = [[0, 1]]\nfinal_time = 1\nexact = 1\n[output.a]\n{output}");
+        let text =
+            format!("domain = [[0, 1], [0, 1]]\nfinal_time = 1\nexact = 1\n[output.a]\n{output}");
         let found = first_output(&Case::parse("test", &text).unwrap(), &bracket_only());
         let (lower, upper) = found.lower.zip(found.upper).unwrap();
         assert!([lower, truth, upper, lower + 1e-3 * truth].is_sorted(), "{found:?}\n{text}");

@@ -21,6 +21,8 @@ const AIM: f64 = 0.8;
 const OF_SUMS: f64 = 1e-12;
 /// A width within so many times the allowance for rounding is as narrow as it gets.
 const ROUNDINGS: f64 = 8.0;
+/// Moved points excuse at most this share of the value, which its printed digits hardly show.
+const UNSEEN: f64 = 1e-6;
 
 /// What is proven of an output of u.
 #[derive(Clone)]
@@ -101,9 +103,9 @@ impl<'a> Goal<'a> {
         audits: &[&Audit],
     ) -> Enclosed {
         let (value, rounding) =
-            (mean.integral.value + correction, rounding + OF_SUMS * mean.integral.size + mean.blur);
-        let [lower, upper] =
-            [-1.0, 1.0].map(|sign| value + sign * (doubt + rounding + mean.integral.remainder));
+            (mean.integral.value + correction, rounding + OF_SUMS * mean.integral.size);
+        let [lower, upper] = [-1.0, 1.0]
+            .map(|sign| value + sign * (doubt + rounding + mean.blur + mean.integral.remainder));
         let [least, most] =
             [-1.0, 1.0].map(|sign| mean.measure.value + sign * mean.measure.remainder);
         let bounds = match least > 0.0 && (upper - lower).is_finite() {
@@ -112,8 +114,9 @@ impl<'a> Goal<'a> {
         };
         // A value that cancels to nothing has no relative width.
         let size = (self.tolerance * mean.integral.size).max(value.abs()) / (1.0 + self.tolerance);
+        let excused = rounding + mean.blur.min(UNSEEN * mean.integral.size);
         let allowed =
-            (self.tolerance * size).max(ROUNDINGS * rounding) / most.max(f64::MIN_POSITIVE);
+            (self.tolerance * size).max(ROUNDINGS * excused) / most.max(f64::MIN_POSITIVE);
         let mut audit = mean.audit.clone();
         audits.iter().for_each(|own| audit.merge(own));
         Enclosed { bounds, allowed, audit }
