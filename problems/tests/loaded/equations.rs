@@ -33,7 +33,7 @@ fn the_operators_follow_the_coordinates() {
 fn derivatives_have_any_order() {
     for (equation, truth) in [
         ("diff(u, x, 9)", 512.0),
-        ("diff(u, x, y, t, 3)", 2.0 * 3.0 * -1.0),
+        ("diff(u, x, y, t, 3)", -6.0),
         ("diff(diff(u, y, 2), x, x, x, 0)", 36.0),
         ("dot(diff([u, y*u], y), [1, 10])", 13.0),
         ("dot([1, 1], dot([[0, 1], [5, 0]], 2*grad(u)/4))", 6.5),

@@ -104,11 +104,9 @@ impl<'a> Mean<'a> {
             true => in_space,
             false => w.end() * in_space + OF_TIMES * self.measure.value,
         };
-        // Both bound ∫|j| over a set of that measure. The second suits a peak on a tiny leaf.
-        let sizes = self.rules.iter().flat_map(|own| &own.2.sizes);
-        let by_largest = times(moved, sizes.clone().map(|own| own[0]).fold(0.0, f64::max));
-        let by_leaf: f64 = sizes.map(|&[size, measure]| times(size, measure.min(moved))).sum();
-        times(by_largest.min(by_leaf), self.integral.height) + times(moved, self.value().abs())
+        let weight =
+            self.rules.iter().flat_map(|own| &own.2.sizes).map(|own| own[0]).fold(0.0, f64::max);
+        times(moved, times(weight, self.integral.height) + self.value().abs())
     }
 
     /// Gets ready for the slabs of v's next epoch. The `placement` is that of its mesh, if that conforms.

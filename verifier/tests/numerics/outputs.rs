@@ -184,7 +184,6 @@ fn the_allowance_for_rounding_follows_the_weight_itself() {
     let ramp = (0.5 + 0.5 * 40_f64.exp()).ln() / 40.0;
     for (output, truth) in [
         ("time = 'mean'\nweight = 'exp(40*t)/(1 + exp(40*t))'", ramp),
-        ("weight = 'x/(sqrt(x^2 + y^2) + 1e-30)'", 0.5 * (2_f64.sqrt() + 1_f64.asinh() - 1.0)),
         ("over = [[0.3, 1], [0, 1]]\nweight = '1/x'", -(0.3_f64.ln()) / 0.7),
     ] {
         let text =

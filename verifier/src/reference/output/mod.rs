@@ -21,7 +21,7 @@ const AIM: f64 = 0.8;
 const OF_SUMS: f64 = 1e-12;
 /// A width within so many times the allowance for rounding is as narrow as it gets.
 const ROUNDINGS: f64 = 8.0;
-/// Moved points excuse at most this share of the value, which its printed digits hardly show.
+/// Moved points excuse at most this share of ∫|jw|, which the printed digits hardly show.
 const UNSEEN: f64 = 1e-6;
 
 /// What is proven of an output of u.
