@@ -1,5 +1,6 @@
 //! Rewrites a derived formula for what it is to become: code, a line of text, or print.
 
+use heatproof_problems::tree::Comparison;
 use heatproof_problems::tree::Function::{Cos, Cosh, Exp};
 use symbolica::prelude::{Atom, AtomCore, AtomView};
 
@@ -12,13 +13,24 @@ impl Algebra<'_> {
             Form::Code => self.with_tests_off_axis(self.mend(atom)),
             Form::Line => self.with_tests_off_axis(self.mend(without_negated_sums(&atom))),
             Form::Print => {
-                self.with_whole_exponents(&self.without_secants(&without_negated_sums(&atom)))
+                self.without_powers_of_exp(&self.without_secants(&without_negated_sums(&atom)))
             }
         }
     }
 
+    /// A test that ties on the axis is asked beside it, so that all terms take the same side.
+    fn with_tests_off_axis(&self, atom: Atom) -> Atom {
+        let Some(radius) = self.radius() else { return atom };
+        let less = self.instance.comparison(Comparison::Less);
+        atom.replace_map(|part, _, replacement| {
+            if matches!(part, AtomView::Fun(call) if call.get_symbol() == less) {
+                **replacement = part.replace(radius).with(self.instance.nonzero.call(radius));
+            }
+        })
+    }
+
     /// exp(a)² becomes exp(2a).
-    fn with_whole_exponents(&self, atom: &Atom) -> Atom {
+    fn without_powers_of_exp(&self, atom: &Atom) -> Atom {
         atom.replace_map_bottom_up(|part, _, replacement| {
             if let AtomView::Pow(power) = part
                 && let (base @ AtomView::Fun(call), exponent) = power.get_base_exp()

@@ -30,17 +30,6 @@ impl Algebra<'_> {
         self.in_parts(&atom).unwrap_or_else(|| self.as_whole(&atom).0)
     }
 
-    /// A test that ties on the axis is asked beside it, so that all terms take the same side.
-    pub(super) fn with_tests_off_axis(&self, atom: Atom) -> Atom {
-        let Some(radius) = self.radius() else { return atom };
-        let less = self.instance.comparison(Comparison::Less);
-        atom.replace_map(|part, _, replacement| {
-            if matches!(part, AtomView::Fun(call) if call.get_symbol() == less) {
-                **replacement = part.replace(radius).with(self.instance.nonzero.call(radius));
-            }
-        })
-    }
-
     /// That, if every pole is removed.
     fn in_parts(&self, atom: &Atom) -> Option<Atom> {
         // Other parameters may bring in a zero, so what counting powers can mend is mended.

@@ -153,7 +153,8 @@ impl Case {
             return Err(CaseError::new(CaseErrorKind::UnknownName, message));
         };
         let mut definition = Definition::clone(&self.definition);
-        let Some(system) = &mut definition.system else { return Ok(self.clone()) };
+        let other = definition.system.as_mut().filter(|own| own.chosen != Some(index));
+        let Some(system) = other else { return Ok(self.clone()) };
         system.chosen = Some(index);
         definition.materials[0].exact = Some(system.unknowns[index].entry.clone());
         Self::new(definition, self.compiler)

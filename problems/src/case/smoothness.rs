@@ -7,7 +7,7 @@ use super::equation::Equation;
 use super::recipe::Recipe;
 use super::staged::Staged;
 use crate::Formula;
-use crate::definition::{Entry, Named};
+use crate::definition::Entry;
 use crate::enclosure::{Extent, is_switch, landmarks};
 use crate::error::{CaseErrorKind::IllPosed, Fault};
 use crate::graph::{Place, TIME, Tape, Variables};
@@ -25,12 +25,12 @@ const AT_A_ROOT: f64 = 2e-5;
 
 pub fn check(equation: &mut Equation) -> Result<(), Fault> {
     for (_, choice) in equation.layout.choices() {
-        for Named { entry, .. } in equation.definition.unknowns() {
-            check_smooth(equation, &format!("`{}`", entry.key), entry, &choice.support)?;
-        }
         let material = equation.material(choice);
         let Some(exact) = &material.exact else { continue };
-        check_smooth(equation, &format!("`{}`", exact.key), exact, &choice.support)?;
+        let unknowns = equation.definition.unknowns().iter().map(|own| &own.entry);
+        for entry in unknowns.filter(|own| own.span != exact.span).chain([exact]) {
+            check_smooth(equation, &format!("`{}`", entry.key), entry, &choice.support)?;
+        }
         for entry in &material.diffusion {
             check_smooth(
                 equation,

@@ -53,8 +53,9 @@ struct Rule<'a> {
     field: Sampled<'a>,
     /// The root mean square of what the rule misses of it, on each leaf where that is not zero.
     leaves: Vec<Leaf<f64>>,
-    /// A bound of it on each leaf, and that leaf's measure.
-    sizes: Vec<[f64; 2]>,
+    /// Bounds of its squared norm, and of its size.
+    square: f64,
+    largest: f64,
 }
 
 impl<'a> Mean<'a> {
@@ -104,8 +105,7 @@ impl<'a> Mean<'a> {
             true => in_space,
             false => w.end() * in_space + OF_TIMES * self.measure.value,
         };
-        let weight =
-            self.rules.iter().flat_map(|own| &own.2.sizes).map(|own| own[0]).fold(0.0, f64::max);
+        let weight = self.rules.iter().map(|own| own.2.largest).fold(0.0, f64::max);
         times(moved, times(weight, self.integral.height) + self.value().abs())
     }
 
@@ -168,8 +168,7 @@ impl<'a> Mean<'a> {
             };
             let rule = Rule::new(self.demand, field, &place, times)?;
             self.audit.merge(&rule.field.audit);
-            self.density_squared +=
-                rule.sizes.iter().map(|[size, measure]| size * size * measure).sum::<f64>();
+            self.density_squared += rule.square;
             self.rules.push((number, place, rule));
         }
         Ok(())
@@ -210,12 +209,13 @@ impl<'a> Rule<'a> {
             .map(|leaf| leaf.with(2.0 * Datum::remainder(&leaf.proven, rule.points).total));
         let duration =
             |leaf: &Leaf<_>| leaf.spans.clone().map(|span| rule.span_duration(span)).sum::<f64>();
-        let sizes = leaves
+        let square = leaves
             .iter()
-            .map(|leaf| [leaf.proven[0].size, leaf.site.volume * duration(leaf)])
-            .collect();
+            .map(|leaf| leaf.proven[0].size.powi(2) * (leaf.site.volume * duration(leaf)))
+            .sum();
+        let largest = leaves.iter().map(|leaf| leaf.proven[0].size).fold(0.0, f64::max);
         let leaves = missed.filter(|leaf| leaf.proven > 0.0).collect();
-        Ok(Self { basis: Basis::new(space, &rule), field, leaves, sizes })
+        Ok(Self { basis: Basis::new(space, &rule), field, leaves, square, largest })
     }
 
     /// Adds the integral of its field times a slab.
